@@ -1,0 +1,1 @@
+"""Equilibria, reproduction numbers, stability and bifurcations of a Model."""

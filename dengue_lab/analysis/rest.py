@@ -1,0 +1,123 @@
+"""The disease-free state at given values: the one that is stable while the disease is absent."""
+
+from collections.abc import Callable
+
+import numpy as np
+import sympy as sp
+
+from ..model.errors import ModelError, listed
+from ..model.flows import reachable
+from ..model.model import Model, Values, checked, per_model
+from ..model.names import as_product
+from ..model.numeric import jacobian, vectorise
+from ..model.values import Array
+from .search import Root, coefficients, constraints, counters, is_infected, search
+
+
+def choosing(model: Model, disease_free: Values | None) -> Model:
+    """The model, with the caller's choice of disease-free state if there is one."""
+    return checked(model)._pin(disease_free)
+
+
+@per_model
+def require_disease_free(model: Model) -> None:
+    """Refuse a model in which infection appears although no infected state is positive."""
+    healthy = dict.fromkeys(model.infected, sp.S.Zero)
+    for state in model.infected:
+        left = model.equations[state].xreplace(healthy)
+        if left.has(sp.nan, sp.zoo) or left == 0 or sp.simplify(left) == 0:
+            continue
+        suspects = [s for s in model.states if left.has(s) and s not in susceptible(model)]
+        suspects = suspects or [s for s in model.states if left.has(s)]
+        advice = (
+            f"If {listed(suspects)} carries the infection, list it in infected=[...]."
+            if suspects
+            else "With imported infection R0 is not defined, but equilibria and simulate work."
+        )
+        for symbol in left.free_symbols - set(model.states):
+            if product := as_product(symbol.name, model.states):
+                advice += f" If '{symbol}' is a product, write {product}."
+        raise ModelError(
+            f"There is no disease-free state: with no one infected, {state}' is still {left}. "
+            + advice
+        )
+
+
+@per_model
+def susceptible(model: Model) -> frozenset[sp.Symbol]:
+    sources = {flow.source for flow in model.flows if flow.target in model.infected}
+    exposed = {f.source for f in model.flows if f.infection}
+    return frozenset((exposed or sources) - {None, *model.infected})
+
+
+@per_model
+def naive_states(model: Model) -> tuple[sp.Symbol, ...]:
+    """States that may hold someone though the disease has never come: not the recovered."""
+    after = reachable(model.infected, [(flow.source, flow.target) for flow in model.flows])
+    fresh = susceptible(model) - after
+    chosen = []
+    for group in model.populations:
+        keep = set() if fresh & set(group) else susceptible(model)
+        chosen += [state for state in group if state not in after or state in keep]
+    chosen += [state for state in model._pinned if state not in chosen]
+    idle = dict(zip(model.states, counters(model), strict=True))
+    return tuple(s for s in chosen if s not in model.infected and not idle[s])
+
+
+def open_choice(model: Model, states: list[sp.Symbol], why: str) -> ModelError:
+    states = [s for s in states if s in susceptible(model)] or states
+    example = ", ".join(f'"{s}": "N{"" if len(states) == 1 else f"_{s}"}"' for s in states)
+    return ModelError(
+        f"{why} Say which one you mean when you build the model, "
+        f"for example disease_free={{{example}}}."
+    )
+
+
+@per_model
+def pinned_levels(model: Model) -> tuple[Array, Callable[..., Array]]:
+    """Rows that pick out the states named in disease_free=, and the levels given for them."""
+    picked = [model.states.index(state) for state in model._pinned]
+    return np.eye(len(model.states))[picked], vectorise(model, model._pinned.values())
+
+
+def resting_states(model: Model, p: Array, known: list[Root] | None = None) -> list[Array]:
+    """The disease-free states that R0 may use: one, or samples of a continuum.
+
+    `known` are all the equilibria, if the caller has them already.
+    """
+    require_disease_free(model)
+    infected = is_infected(model)
+    if known is None or model._pinned:
+        matrix = coefficients(model, p)
+        if model._pinned:
+            rows, levels = pinned_levels(model)
+            matrix = np.vstack([matrix, constraints(model, rows, levels(np.zeros(len(rows.T)), p))])
+        seeds = [model.states.index(state) for state in naive_states(model)]
+        known = list(search(model, matrix, p, seeds, starts=24))
+    points = [root.x for root in known if not root.x[infected].any()]
+    if not points:
+        raise ModelError(
+            "disease_free= does not describe an equilibrium of the model at these values."
+            if model._pinned
+            else "At these values the model has no disease-free equilibrium: the population grows "
+            "or shrinks for ever. Balance births and deaths, or write the model in proportions."
+        )
+    if not model._pinned:
+        points = [x for x in points if not _unstable_without_disease(model, x, p)]
+    if not points:
+        raise open_choice(
+            model,
+            list(naive_states(model)),
+            "At these values no disease-free equilibrium is stable even without the disease: "
+            "the population grows for ever, or cycles.",
+        )
+    most = max(map(np.count_nonzero, points))
+    return [x for x in points if np.count_nonzero(x) == most]
+
+
+def _unstable_without_disease(model: Model, x: Array, p: Array) -> bool:
+    healthy = ~is_infected(model)
+    block = jacobian(model)(x, p)[healthy][:, healthy]
+    if not np.isfinite(block).all():
+        return True
+    return bool(healthy.any() and np.linalg.eigvals(block).real.max() > 1e-11 * abs(block).max())

@@ -1,0 +1,186 @@
+"""Exact certificates for the sign of a formula whose symbols are all positive.
+
+An assumption such as R0 > 1 becomes a substitution such as R0 = 1 + u, with a new positive u.
+A formula is then positive if it is a product of squares and of sums of positive terms.
+"""
+
+import random
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass
+
+import sympy as sp
+
+from ..model.terms import terms
+
+
+def evident_sign(formula: sp.Expr) -> int:
+    """+1 or -1 if the form alone shows it, with no algebra. Otherwise 0."""
+    if formula.is_number:
+        return 1 if formula.is_positive else -1 if formula.is_negative else 0
+    if formula.is_Symbol or isinstance(formula, sp.exp):
+        return 1
+    if formula.is_Pow:
+        base = evident_sign(formula.base)
+        return base ** abs(int(formula.exp)) if formula.exp.is_Integer else max(base, 0)
+    signs = [evident_sign(part) for part in formula.args]
+    if formula.is_Mul:
+        return int(sp.prod(signs))
+    if formula.is_Add or isinstance(formula, sp.Min | sp.Max):
+        return signs[0] if len(set(signs)) == 1 else 0
+    return 0
+
+
+def expanded_sign(formula: sp.Expr) -> int:
+    """+1 or -1 if numerator and denominator each multiply out to terms of one sign."""
+    sign = evident_sign(formula)
+    if not sign:
+        sign = 1
+        for factor in sp.Mul.make_args(sp.together(formula)):
+            base, power = factor.as_base_exp()
+            inner = evident_sign(base) or evident_sign(multiplied_out(base))
+            sign *= inner ** abs(int(power)) if power.is_Integer else max(inner, 0)
+    return sign
+
+
+def multiplied_out(formula: sp.Expr) -> sp.Expr:
+    """sp.expand, but by sparse polynomial arithmetic where that applies: it is far quicker."""
+    symbols = sorted(formula.free_symbols, key=sp.default_sort_key)
+    try:
+        return sp.ring(symbols, sp.QQ)[0].from_expr(formula).as_expr() if symbols else formula
+    except ValueError:
+        return sp.expand(formula)
+
+
+def never_negative(formula: sp.Expr, depth: int = 2) -> bool:
+    """Whether formula >= 0 is certain. False means only that no certificate was found."""
+    if sign := expanded_sign(formula):
+        return sign > 0
+    sign, doubtful = 1, []
+    for factor in sp.Mul.make_args(sp.factor(formula)):
+        base, power = factor.as_base_exp()
+        if factor == 0:
+            return True
+        if power.is_even or power == sp.S.Half:
+            continue
+        if known := evident_sign(factor):
+            sign *= known
+        elif power.is_odd:
+            doubtful.append(base)
+        else:
+            return False
+    if not doubtful:
+        return sign > 0
+    if len(doubtful) > 1 or not depth:
+        return False
+    # A sum such as mu*(S - S0)**2 + k*I: take the powers of one symbol apart.
+    for symbol in sorted(doubtful[0].free_symbols, key=sp.default_sort_key):
+        if doubtful[0].is_polynomial(symbol):
+            parts = sp.Poly(sign * doubtful[0], symbol).coeffs()
+            if len(parts) > 1 and not any(map(_negative_somewhere, parts)):
+                if all(never_negative(part, depth - 1) for part in parts):
+                    return True
+    return False
+
+
+def _negative_somewhere(formula: sp.Expr) -> bool:
+    return Domain().counterexample(formula, tries=20) is not None
+
+
+def slack(relation: sp.Rel) -> sp.Expr:
+    """The side that the inequality says is not negative."""
+    return relation.gts - relation.lts
+
+
+@dataclass(frozen=True)
+class Domain:
+    """Positive values that satisfy some inequalities, as substitutions made in turn.
+
+    An inequality that cannot be solved for a symbol is left out of `steps`. That only enlarges
+    the domain, so a proof stays sound; a counterexample is checked against all of `relations`.
+    """
+
+    steps: tuple[tuple[sp.Symbol, sp.Expr], ...] = ()
+    relations: tuple[sp.Rel, ...] = ()
+    may_vanish: frozenset[sp.Symbol] = frozenset()
+
+    def assuming(self, relations: Iterable[sp.Rel], first: Sequence[sp.Symbol] = ()) -> "Domain":
+        """A smaller domain. Symbols in `first` are solved for in preference to others."""
+        domain = self
+        for relation in relations:
+            solved = domain._above(domain.inside(slack(relation)), "=" in relation.rel_op, first)
+            domain = Domain(solved.steps, (*domain.relations, relation), solved.may_vanish)
+        return domain
+
+    def _above(self, gap: sp.Expr, closed: bool, first: Sequence[sp.Symbol]) -> "Domain":
+        top, bottom = sp.fraction(sp.together(gap))
+        top = multiplied_out(top * expanded_sign(bottom))
+        if top == 0 or evident_sign(top):
+            return self
+        factors = sp.Mul.make_args(sp.factor(top))
+        top = sp.Mul(*(evident_sign(factor) or factor for factor in factors))
+        preferred = [s for s in first if top.has(s)]
+        options = []
+        for symbol in preferred or sorted(top.free_symbols, key=sp.default_sort_key):
+            parts = sp.Poly(top, symbol).all_coeffs() if top.is_polynomial(symbol) else []
+            if len(parts) == 2 and (side := expanded_sign(parts[0])):
+                edge = sp.factor(-parts[1] / parts[0])
+                options.append((expanded_sign(edge) != 1, symbol.is_Dummy, symbol, side, edge))
+        if not options:
+            return self
+        unsure, _, symbol, side, edge = min(options, key=lambda option: option[:2])
+        u = sp.Dummy("u")
+        step = (symbol, edge + u if side > 0 else edge / (1 + u))
+        domain = Domain(
+            (*self.steps, step), self.relations, self.may_vanish | ({u} if closed else set())
+        )
+        # symbol < edge needs edge > 0, which is one more inequality, in one symbol fewer.
+        return domain._above(edge, False, first) if unsure and side < 0 else domain
+
+    def inside(self, formula: sp.Expr) -> sp.Expr:
+        for symbol, value in self.steps:
+            formula = formula.xreplace({symbol: value})
+        return formula
+
+    def never_negative(self, formula: sp.Expr) -> bool:
+        if self.counterexample(formula, tries=10) is not None:
+            return False
+        factors = sp.Mul.make_args(sp.factor_terms(formula))
+        if all(expanded_sign(self.inside(factor)) == 1 for factor in factors):
+            return True
+        return never_negative(self.inside(formula))
+
+    def positive(self, formula: sp.Expr) -> bool:
+        inner = self.inside(formula)
+        edge = inner.xreplace(dict.fromkeys(self.may_vanish, sp.S.Zero))
+        return expanded_sign(inner) == 1 and expanded_sign(edge) == 1
+
+    def counterexample(self, formula: sp.Expr, tries: int = 300) -> dict[sp.Symbol, sp.Expr] | None:
+        """Exact values in the domain at which the formula is negative, if sampling finds any."""
+        named = sp.Tuple(formula, *map(slack, self.relations)).free_symbols
+        symbols = sorted(named | sp.Tuple(*self.steps).free_symbols, key=sp.default_sort_key)
+        draw = random.Random(0)
+        for attempt in range(tries):
+            spread = 1 + attempt % 3
+            point = {
+                s: sp.Integer(draw.randint(1, 9))
+                * sp.Integer(10) ** draw.randint(-spread, spread - 1)
+                for s in symbols
+            }
+            for symbol, value in reversed(self.steps):
+                point[symbol] = value.xreplace(point)
+            if formula.xreplace(point).is_negative and all(point[s].is_positive for s in named):
+                if all(slack(r).xreplace(point).is_positive for r in self.relations):
+                    return {s: point[s] for s in symbols if s in named}
+        return None
+
+
+def fractions(formulas: Iterable[sp.Expr], states: Collection[sp.Symbol]) -> list[sp.Rel]:
+    """p <= 1 for each factor (1 - p) in a rate: without it the rate would be negative."""
+    found = {
+        factor
+        for formula in formulas
+        for term in terms(formula, states)
+        for factor in term.coefficient.atoms(sp.Add)
+        if factor.as_coeff_Add()[0] == 1 and evident_sign(factor - 1) == -1
+    }
+    return [sp.Le(1 - factor, 1, evaluate=False) for factor in sorted(found, key=str)]

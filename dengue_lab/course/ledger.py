@@ -1,0 +1,211 @@
+"""A paper's claims beside our results, with verdicts that are computed."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from ..model.errors import ModelError, positive_number
+from ..model.identity import identical
+from ..model.notation import expression
+from ..model.rendering import escaped, math, number, plain, table
+from ..model.values import constant
+
+REPRODUCED, DIFFERS, UNCHECKED, ADDITION = VERDICTS = (
+    "reproduced",
+    "differs",
+    "cannot be checked",
+    "our addition",
+)
+HEADER = ("place in the paper", "claim", "printed", "computed", "verdict", "note")
+_DECIMAL = re.compile(r"[-+]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][-+]?[0-9]{1,3})?")
+
+
+@dataclass(frozen=True, repr=False)
+class Entry:
+    """One row. `printed` and `computed` are texts or SymPy formulas."""
+
+    place: str
+    claim: str
+    printed: Any
+    computed: Any
+    verdict: str
+    note: str
+
+    def cells(self) -> list[str]:
+        """The row in Markdown."""
+        verdict = f"**{self.verdict}**" if self.verdict == DIFFERS else self.verdict
+        sides = [
+            self._side(self.printed, "a formula"),
+            self._side(self.computed, "another formula"),
+        ]
+        if self.verdict == REPRODUCED and isinstance(self.computed, sp.Basic):
+            sides[1] = "the same"
+        return [escaped(self.place), escaped(self.claim), *sides, verdict, escaped(self.note)]
+
+    def _side(self, side: Any, if_long: str) -> str:
+        if not isinstance(side, sp.Basic):
+            return escaped(side)
+        if len(sp.latex(side)) <= (70 if self.verdict == REPRODUCED else 200):
+            return math(side)
+        return if_long if self.printed != "" else "a formula"
+
+    def __repr__(self) -> str:
+        sides = [plain(side, 200) for side in (self.printed, self.computed)]
+        return " | ".join([self.place, self.claim, *sides, self.verdict, self.note])
+
+    def _repr_markdown_(self) -> str:
+        place, claim, printed, computed, verdict, _ = self.cells()
+        sides = [
+            f"{word} {side}"
+            for word, side in (("printed", printed), ("computed", computed))
+            if side
+        ]
+        where = f" ({place})" if place else ""
+        return f"Ledger: {claim}{where}; {'; '.join(sides)}. Verdict: {verdict}."
+
+
+class Ledger:
+    """Collects claims as a lesson goes, and shows them as one table.
+
+    Recording the same place and claim again replaces the row, so a cell can be run twice.
+
+    >>> ledger = Ledger("Our paper")
+    >>> ledger.number("Table 1", "R0", printed="0.84", computed=0.8400672).verdict
+    'reproduced'
+    >>> ledger.formula("(3)", "R0", printed="beta/gamma", computed="beta/(gamma + mu)").verdict
+    'differs'
+    """
+
+    def __init__(self, title: str = "") -> None:
+        self.title = str(title)
+        self._entries: dict[tuple[str, str], Entry] = {}
+
+    def number(
+        self,
+        place: str,
+        claim: str,
+        printed: str | Sequence[str],
+        computed: Any,
+        note: str = "",
+        *,
+        rtol: float | None = None,
+    ) -> Entry:
+        """Compare to the digits printed, or to a relative tolerance. Lists are compared in turn.
+
+        The last digit may be rounded or cut off.
+        `printed` is text, such as "0.0750", because a float forgets how many digits it had.
+        """
+        texts = list(printed) if isinstance(printed, list | tuple) else [printed]
+        ours = [constant(x, "The computed number") for x in _as_list(computed)]
+        if len(texts) != len(ours) or not ours:
+            raise ModelError(f"There are {len(texts)} printed numbers but {len(ours)} computed.")
+        theirs = [_decimal(text) for text in texts]
+        rows = [(d, Decimal(f"{x:.14g}")) for d, x in zip(theirs, ours, strict=True)]
+        if rtol is None:
+            units = [Decimal(1).scaleb(int(d.as_tuple().exponent)) for d in theirs]
+            rounded = [abs(x - d) <= unit / 2 for (d, x), unit in zip(rows, units, strict=True)]
+            cut = [
+                0 < (x - d) / unit.copy_sign(d) < 1
+                for (d, x), unit in zip(rows, units, strict=True)
+            ]
+            agree = all(a or b for a, b in zip(rounded, cut, strict=True))
+            if agree and not all(rounded):
+                note = f"A last digit is cut off, not rounded. {note}".strip()
+        else:
+            agree = all(
+                abs(x - d) <= abs(d) * Decimal(positive_number(rtol, "rtol")) for d, x in rows
+            )
+            note = f"Compared to {rtol:g} relative. {note}".strip()
+        shown = [number(float(x), min(max(len(d.as_tuple().digits) + 2, 4), 11)) for d, x in rows]
+        return self._add(place, claim, ", ".join(map(str, texts)), ", ".join(shown), agree, note)
+
+    def formula(self, place: str, claim: str, printed: Any, computed: Any, note: str = "") -> Entry:
+        """Compare as identities in positive symbols. Lists and matrices are compared in turn."""
+        theirs, ours = ([expression(f) for f in _as_list(side)] for side in (printed, computed))
+        if len(theirs) != len(ours) or not ours:
+            raise ModelError(f"There are {len(theirs)} printed formulas but {len(ours)} computed.")
+        results = [identical(a, b) for a, b in zip(theirs, ours, strict=True)]
+        if False in results:  # show only where they part
+            theirs, ours = (
+                [f for f, same in zip(side, results, strict=True) if same is False]
+                for side in (theirs, ours)
+            )
+        elif None in results:
+            note = f"They agree at sample points, but no proof was found. {note}".strip()
+        agree = False if False in results else None if None in results else True
+        sides = [side[0] if len(side) == 1 else sp.Tuple(*side) for side in (theirs, ours)]
+        return self._add(place, claim, sides[0], sides[1], agree, note)
+
+    def statement(
+        self, place: str, claim: str, printed: Any, computed: Any, note: str = ""
+    ) -> Entry:
+        """Compare a finding, such as "forward", a count, or True. None is undecided."""
+        if computed is None:
+            return self._add(place, claim, _word(printed), "undecided", None, note)
+        theirs, ours = _word(printed), _word(computed)
+        return self._add(place, claim, theirs, ours, theirs == ours, note)
+
+    def unchecked(self, place: str, claim: str, printed: Any, note: str) -> Entry:
+        """A claim that the paper gives too little to check. The note says what is missing."""
+        return self._add(place, claim, _word(printed), "", None, note)
+
+    def addition(self, claim: str, computed: Any, note: str = "", *, digits: int = 6) -> Entry:
+        """A result of our own, which the paper does not claim."""
+        if not (isinstance(computed, sp.Basic) and computed.free_symbols):
+            computed = ", ".join(_word(part, digits) for part in _as_list(computed))
+        return self._keep(Entry("", str(claim), "", computed, ADDITION, str(note)))
+
+    def _add(
+        self, place: str, claim: str, printed: Any, computed: Any, agree: bool | None, note: str
+    ) -> Entry:
+        verdict = {True: REPRODUCED, False: DIFFERS, None: UNCHECKED}[agree]
+        return self._keep(Entry(str(place), str(claim), printed, computed, verdict, str(note)))
+
+    def _keep(self, entry: Entry) -> Entry:
+        self._entries[entry.place, entry.claim] = entry
+        return entry
+
+    def __iter__(self) -> Iterator[Entry]:
+        return iter(sorted(self._entries.values(), key=lambda entry: entry.verdict == ADDITION))
+
+    def _summary(self) -> str:
+        counts = Counter(entry.verdict for entry in self)
+        return "; ".join(f"{verdict}: {counts[verdict]}" for verdict in VERDICTS)
+
+    def __repr__(self) -> str:
+        return "\n".join([f"{self.title} ({self._summary()})", *map(repr, self)])
+
+    def to_markdown(self) -> str:
+        title = f"**{escaped(self.title)}** " if self.title else ""
+        return f"{title}({self._summary()})\n\n" + table(HEADER, [entry.cells() for entry in self])
+
+    _repr_markdown_ = to_markdown
+
+
+def _as_list(value: Any) -> list[Any]:
+    if hasattr(value, "values") and not isinstance(value, sp.MatrixBase):
+        return list(value.values())
+    several = isinstance(value, list | tuple | sp.MatrixBase) or np.ndim(value) > 0
+    return list(value) if several else [value]
+
+
+def _decimal(text: Any) -> Decimal:
+    typed = str(text).strip().replace("−", "-")
+    if not isinstance(text, str | int) or not _DECIMAL.fullmatch(typed):
+        raise ModelError(f'Give the printed number as text, such as "0.0750". You gave {text!r}.')
+    expression(typed)  # refuses 1,000, which could be one or a thousand
+    return Decimal(typed.replace(",", "."))
+
+
+def _word(value: Any, digits: int = 6) -> str:
+    if isinstance(value, bool | np.bool_ | sp.logic.boolalg.BooleanAtom):
+        return "true" if value else "false"
+    if isinstance(value, float | complex | sp.Number):
+        return number(complex(value), digits)
+    return str(value)

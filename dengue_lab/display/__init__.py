@@ -1,0 +1,1 @@
+"""Pictures, panels and reports. The only part that imports matplotlib or ipywidgets."""

@@ -1,0 +1,104 @@
+"""One row of the panel: a slider, a box to type in, and what the symbol means."""
+
+import math
+from collections.abc import Callable
+from html import escape
+from typing import Any
+
+import ipywidgets as widgets
+
+from ...analysis.signs import fractions
+from ...model.model import Model, per_model
+from ...model.names import GREEK
+
+_LETTERS = {name: letter for letter, name in GREEK.items()}
+
+
+def symbol_html(name: str) -> str:
+    head, _, subscript = name.partition("_")
+    head, subscript = (escape(_LETTERS.get(part, part)) for part in (head, subscript))
+    return f"<i>{head}</i><sub>{subscript}</sub>"
+
+
+@per_model
+def _fractions(model: Model) -> set[str]:
+    return {str(relation.lhs) for relation in fractions(model.rhs, model.states)}
+
+
+def default_range(model: Model, name: str, value: float) -> tuple[float, float]:
+    """From a tenth of the value to ten times it, but no probability above 1."""
+    if 0 <= value <= 1 and (model.meaning(name)[1] == "probability" or name in _fractions(model)):
+        return 0.0, 1.0
+    if value > 0:
+        return value / 10, value * 10
+    return (2 * value, -2 * value) if value else (0.0, 1.0)
+
+
+class Control:
+    """The value is exact. The slider and the box show it, and the range grows to hold it."""
+
+    def __init__(
+        self,
+        name: str,
+        symbol: str,
+        words: str,
+        value: float,
+        ends: tuple[float, float],
+        changed: Callable[[], None],
+    ) -> None:
+        self.value, self.changed, self._showing = value, changed, False
+        low, high = min(ends[0], value), max(ends[1], value)
+        self.log = low > 0 and high / low > 99
+        options: dict[str, Any] = {
+            "description": name,
+            "readout": False,
+            "style": {"description_width": "0px"},
+            "layout": {"flex": "0 1 280px", "min_width": "160px"},
+        }
+        kind = widgets.FloatLogSlider if self.log else widgets.FloatSlider
+        low, high = self._scaled(low), self._scaled(high)
+        step = (high - low) / 200
+        self.slider = kind(value=value, min=low, max=high, step=step, **options)
+        self.box = widgets.FloatText(step=None, layout={"flex": "0 0 110px", "width": "110px"})
+        text = f'<span style="white-space:nowrap">{escape(words)}</span>'
+        label = widgets.HTML(text, layout={"flex": "1 1 0", "overflow": "hidden"})
+        title = widgets.HTML(symbol, layout={"flex": "0 0 64px", "overflow": "hidden"})
+        self.row = widgets.HBox([title, self.slider, self.box, label], layout={"flex": "0 0 auto"})
+        self.show(value)
+        self.slider.observe(self._moved, "value")
+        self.box.observe(self._moved, "value")
+
+    def _scaled(self, value: float) -> float:
+        return math.log10(value) if self.log else value
+
+    @property
+    def ends(self) -> tuple[float, float]:
+        low, high = self.slider.min, self.slider.max
+        return (10**low, 10**high) if self.log else (low, high)
+
+    def _is_echo(self, change: Any) -> bool:
+        """The browser rounds a slider to its step and reports that back. Nobody moved it."""
+        if change["owner"] is not self.slider or "value" not in self.slider._property_lock:
+            return False
+        return (
+            abs(self._scaled(change["new"]) - self._scaled(change["old"]))
+            < 0.501 * self.slider.step
+        )
+
+    def _moved(self, change: Any) -> None:
+        if not self._showing and not self._is_echo(change):
+            self.show(float(change["new"]), change["owner"])
+            self.changed()
+
+    def show(self, value: float, source: Any = None) -> None:
+        self.value, self._showing = value, True
+        try:
+            if source is not self.box:
+                self.box.value = float(f"{value:.6g}")
+            if source is not self.slider and math.isfinite(value):
+                if value > 0:
+                    self.slider.max = max(self.slider.max, self._scaled(value))
+                    self.slider.min = min(self.slider.min, self._scaled(value))
+                self.slider.value = value
+        finally:
+            self._showing = False

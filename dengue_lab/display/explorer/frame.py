@@ -1,0 +1,105 @@
+"""Everything that the panel computes for one position of its controls."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from ...analysis.equilibria import VERDICTS, Continuum, Equilibrium, System
+from ...analysis.reproduction import r0_at
+from ...analysis.search import Root
+from ...model.errors import ModelError
+from ...model.model import Model
+from ...model.values import Array, constants, read_initial
+from ...simulation.run import Run
+from ...simulation.simulate import simulate
+
+_STARTS = 24  # fewer than `equilibria` uses, because the last frame's roots are tried too
+
+
+@dataclass
+class Frame:
+    values: dict[str, Any]
+    run: Run
+    p: Array | None = None  # None if the rates change with time
+    r0: float | None = None
+    roots: list[Root] = field(default_factory=list)
+    equilibria: Sequence[Equilibrium] = ()
+    sentences: list[str] = field(default_factory=list)
+
+
+def compute(
+    model: Model,
+    values: dict[str, Any],
+    initial: dict[str, float],
+    times: Array,
+    watched: sp.Symbol,
+    last: Frame | None,
+) -> Frame:
+    frame = Frame(values, simulate(model, values, initial, times, rtol=1e-8))
+    try:
+        frame.p = constants(model, values)
+    except ModelError:
+        frame.sentences = ["The rates change with time, so there is no fixed R₀ or equilibrium."]
+    else:
+        rest = _equilibria(frame, read_initial(model, initial), watched, last)
+        frame.sentences = [*([_r0(frame)] if model.infected else []), *rest]
+    frame.sentences.append(_peak(frame.run, watched))
+    return frame
+
+
+def _equilibria(frame: Frame, start: Array, watched: sp.Symbol, last: Frame | None) -> list[str]:
+    assert frame.p is not None
+    try:
+        system = System(frame.run.model, frame.p, start)
+        frame.roots = system.roots(_STARTS, [root.x for root in (last.roots if last else [])])
+    except Continuum:
+        return ["There is a whole line of equilibria, so the end depends on the start."]
+    except ModelError as error:
+        return [str(error)]
+    frame.equilibria = system.classified(frame.roots)
+    sentences = []
+    for e in frame.equilibria:
+        if e.endemic:
+            which = f"Endemic state with {watched} = {amount(e[watched])}"
+        else:
+            empty = [g for g in system.model.populations if not any(e[state] for state in g)]
+            missing = system.model.meaning(empty[0][0])[1] or empty[0][0] if empty else ""
+            several = sum(not other.endemic for other in frame.equilibria) > 1
+            which = "Disease-free state" if system.model.infected else "Equilibrium"
+            which += f" with no {missing}" if missing and several else ""
+        sentences.append(f"{which}: {VERDICTS[e.stable]}.")
+    if system.model.infected and not any(e.endemic for e in frame.equilibria):
+        sentences.append("There is no endemic state.")
+    return sentences
+
+
+def _r0(frame: Frame) -> str:
+    assert frame.p is not None
+    try:
+        frame.r0 = r0_at(frame.run.model, frame.p, frame.roots or None)[0]
+    except ModelError as error:
+        return str(error)
+    return f"R₀ = {frame.r0:.4g}: {outlook(frame.r0)}."
+
+
+def outlook(r0: float) -> str:
+    if np.isclose(r0, 1, rtol=1e-9):
+        return "exactly at the threshold"
+    return "a few cases can start an outbreak" if r0 > 1 else "a few cases die out"
+
+
+def _peak(run: Run, watched: sp.Symbol) -> str:
+    time, height = run.peak(watched)
+    unit = run.model.meaning("t")[1]
+    if time == run.t[0]:
+        return f"{watched} is highest at the start: {amount(height)}."
+    if time == run.t[-1]:
+        return f"{watched} is highest at the end: {amount(height)}."
+    return f"{watched} peaks at {amount(height)}, at t = {f'{amount(time)} {unit}'.strip()}."
+
+
+def amount(value: float) -> str:
+    return f"{value:,.0f}" if 1000 <= abs(value) < 1e9 else f"{value:.3g}"

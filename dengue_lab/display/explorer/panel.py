@@ -1,0 +1,274 @@
+"""The slider panel."""
+
+import asyncio
+import threading
+from collections.abc import Iterable, Mapping
+from html import escape
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+import ipywidgets as widgets
+import numpy as np
+
+from ...model.errors import ModelError, interval, positive_number
+from ...model.model import Model, Values, by_name
+from ...model.names import position
+from ...model.rendering import Named
+from ...model.values import constant, read_initial, read_times, read_values
+from ...simulation.run import Run
+from ..plots import panels
+from .canvas import WIDTH, Canvas, Curves
+from .controls import Control, default_range, symbol_html
+from .frame import Frame, compute
+
+_FIGURES = threading.RLock()  # Matplotlib's fonts are shared, and sliders may run in a thread
+
+
+def explore(
+    model: Model,
+    values: Values,
+    initial: Values,
+    times: Any,
+    *,
+    sliders: Iterable[Any] | None = None,
+    show: Iterable[Any] | None = None,
+    presets: Mapping[str, Values] | None = None,
+    log: bool = False,
+) -> "Panel":
+    """Sliders that redraw the solution, with R0, the equilibria and the peak in words.
+
+    `sliders` names the parameters, or starting states, to show; as a mapping it gives each its
+    (low, high). `show` names the states to draw. Each preset changes some values, starting
+    states or the end time "t".
+    """
+    return Panel(model, values, initial, times, sliders, show, presets or {}, log)
+
+
+class Panel(widgets.VBox):  # type: ignore[misc]
+    """What `explore` returns. Read `values`, `initial` and `run`; call `set` and `save_csv`."""
+
+    def __init__(
+        self,
+        model: Model,
+        values: Values,
+        initial: Values,
+        times: Any,
+        sliders: Iterable[Any] | None,
+        show: Iterable[Any] | None,
+        presets: Mapping[str, Values],
+        log: bool,
+    ) -> None:
+        given, start = read_values(model, values), read_initial(model, initial)
+        self._model, self._times = model, read_times(times)
+        names = map(str, (*model.parameters, *model.states))
+        self._defaults: dict[str, Any] = dict(zip(names, [*given, *start.tolist()], strict=True))
+        self._defaults["t"] = float(self._times[-1])
+        self._fixed = dict(self._defaults)
+        self._presets = {str(label): self._read(changes) for label, changes in presets.items()}
+        groups = panels(model, show)
+        drawn = [state for group in groups for state in group]
+        infectious = [
+            state for state in drawn if state in model.infected and model.new_infections.has(state)
+        ]
+        self._watched = (infectious or [s for s in drawn if s in model.infected] or drawn)[0]
+        self._frame: Frame | None = None
+        self._pinned: Frame | None = None
+        self._stale, self._error = True, ""
+        main = self._ranges(sliders, hide_pi="pi" not in by_name(values, "values"))
+        self._controls = {name: self._control(name, ends) for name, ends in main.items()}
+        self._controls["t"] = self._control("t", None)
+        others = {s.name: self._control(s.name, None) for s in model.states if s.name not in main}
+        rows = [control.row for control in self._controls.values()]
+        self._controls |= others
+        with _FIGURES:
+            self._canvas = Canvas([Curves(model, group) for group in groups])
+        self._picture = widgets.Image(
+            format="png",
+            width=WIDTH,
+            height=self._canvas.height,
+            layout={"max_width": "100%", "object_fit": "contain", "object_position": "left top"},
+        )
+        self._words = widgets.HTML(layout={"height": "72px", "overflow": "auto"})
+        starts = widgets.VBox([control.row for control in others.values()])
+        folded = widgets.Accordion([starts], titles=["Starting state"])
+        super().__init__([self._picture, self._words, *rows, self._toolbar(log), folded])
+        self.layout.max_width = f"{WIDTH + 10}px"
+        self._flush()
+
+    def _read(self, changes: Values) -> dict[str, Any]:
+        read = {}
+        for name, value in by_name(changes, "A preset").items():
+            position(name, self._defaults, "a parameter, a state or t")
+            read[name] = constant(value, f"The value of '{name}'")
+        return read
+
+    def _ranges(self, sliders: Iterable[Any] | None, hide_pi: bool) -> dict[str, Any]:
+        movable = [
+            n for n, value in self._defaults.items() if isinstance(value, float) and n != "t"
+        ]
+        if sliders is None:
+            names = [p.name for p in self._model.parameters if not (hide_pi and p.name == "pi")]
+            sliders = [name for name in names if name in movable]
+        sliders = [sliders] if isinstance(sliders, str) else sliders
+        named = sliders if isinstance(sliders, Mapping) else dict.fromkeys(sliders)
+        ranges = by_name(named, "sliders")
+        for name, ends in ranges.items():
+            position(name, movable, "a constant parameter or a state, so it can have no slider")
+            ranges[name] = None if ends is None else interval(ends, f"The range of '{name}'")
+        return ranges
+
+    def _control(self, name: str, ends: tuple[float, float] | None) -> Control:
+        model, value, symbol = self._model, self._defaults[name], symbol_html(name)
+        meaning, unit = model.meaning(name)
+        if name == "t":
+            first, length = self._times[0], value - self._times[0]
+            ends, meaning = (first + length / 20, first + length * 50), "how long to run"
+        elif group := next((g for g in model.populations if name in map(str, g)), None):
+            total = sum(self._defaults[state.name] for state in group) or 1.0
+            ends = ends or (0.0, total if value > total / 20 or not value else value * 20)
+            symbol, meaning = f"{symbol}(0)", f"{meaning or name} at the start"
+        words = f"{meaning} ({unit})" if unit else meaning
+        return Control(
+            name, symbol, words, value, ends or default_range(model, name, value), self._request
+        )
+
+    def _toolbar(self, log: bool) -> widgets.HBox:
+        narrow = {"width": "auto"}
+        self._log = widgets.Checkbox(bool(log), description="Log axis", indent=False, layout=narrow)
+        self._log.observe(lambda _: self._request(), "value")
+        self._pin = widgets.ToggleButton(
+            description="Pin", tooltip="Keep these curves as a faint reference", layout=narrow
+        )
+        self._pin.observe(self._pin_changed, "value")
+        actions = [("Reset", lambda _: self._restore({})), ("Save CSV", self._save_clicked)]
+        buttons = []
+        for label, action in actions:
+            buttons.append(widgets.Button(description=label, layout=narrow))
+            buttons[-1].on_click(action)
+        self._menu = widgets.Dropdown(
+            options=list(self._presets), value=None, description="Scenario", layout=narrow
+        )
+        self._menu.observe(self._preset_chosen, "value")
+        items = [self._menu] * bool(self._presets) + [self._log, self._pin, *buttons]
+        return widgets.HBox(items, layout={"flex_flow": "row wrap"})
+
+    def _present(self) -> dict[str, Any]:
+        return self._fixed | {name: control.value for name, control in self._controls.items()}
+
+    @property
+    def values(self) -> Named[Any]:
+        """The parameter values now, ready for any other call."""
+        return Named({p: self._present()[p.name] for p in self._model.parameters})
+
+    @property
+    def initial(self) -> Named[float]:
+        return Named({s: self._present()[s.name] for s in self._model.states})
+
+    @property
+    def run(self) -> Run:
+        """The solution that is drawn."""
+        self._flush()
+        if self._error or self._frame is None:
+            raise ModelError(f"The panel has no run at these values. {self._error}")
+        return self._frame.run
+
+    def set(self, **changes: Any) -> None:
+        """Move controls from code: `panel.set(beta=0.3, I=10, t=200)`."""
+        self._move(self._read(changes))
+        self._flush()
+
+    def save_csv(self, path: str | Path) -> Path:
+        """Write the run to a new file. An existing file is never replaced."""
+        table = self.run.to_frame()
+        try:
+            table.to_csv(path, mode="x")
+        except FileExistsError:
+            raise ModelError(f"'{path}' exists already. Choose another name.") from None
+        except OSError as error:
+            raise ModelError(f"'{path}' cannot be written: {error}") from None
+        return Path(path)
+
+    def _move(self, changes: Mapping[str, Any]) -> None:
+        for name, value in changes.items():
+            if name in self._controls:
+                self._controls[name].show(value)
+            else:
+                self._fixed[name] = value
+        self._request()
+
+    def _restore(self, changes: Mapping[str, Any]) -> None:
+        self._move(self._defaults | dict(changes))
+
+    def _preset_chosen(self, change: Any) -> None:
+        if change["new"] is not None:
+            self._restore(self._presets[change["new"]])
+
+    def _pin_changed(self, change: Any) -> None:
+        self._flush()
+        self._pinned = self._frame if change["new"] else None
+        self._request()
+
+    def _save_clicked(self, _: Any) -> None:
+        path = next(p for n in count(1) if not (p := Path(f"run-{n}.csv")).exists())
+        try:
+            self._say([f"Saved as {self.save_csv(path)}, beside the notebook."])
+        except ModelError as error:
+            self._say([str(error)], "#b3261e")
+
+    def _request(self) -> None:
+        """Draw soon. Changes that arrive before then share one frame, so none is stale."""
+        waiting, self._stale = self._stale, True
+        try:
+            loop = asyncio.get_running_loop()
+        except RuntimeError:
+            self._flush()
+        else:
+            if not waiting:
+                loop.call_later(0.001, self._flush)
+
+    def _flush(self) -> None:
+        with _FIGURES:
+            if not self._stale:
+                return
+            self._stale = False
+            now = self._present()
+            if self._menu.value and now != self._defaults | self._presets[self._menu.value]:
+                self._menu.value = None
+            try:
+                self._frame = self._compute(now)
+                self._picture.value = self._canvas.png(self._frame, self._pinned, self._log.value)
+            except Exception as error:  # a callback's exception would vanish into the log
+                self._error = str(error) if isinstance(error, ModelError) else repr(error)
+                self._say(["The picture is out of date.", self._error], "#b3261e")
+            else:
+                self._error = ""
+                self._say(self._frame.sentences)
+
+    def _compute(self, now: dict[str, Any]) -> Frame:
+        model, times = self._model, self._times
+        if now["t"] != times[-1]:
+            length = positive_number(now["t"] - times[0], "The length of the run")
+            times = np.linspace(times[0], times[0] + length, max(len(times), 1000))
+        elif len(times) < 200:
+            times = np.union1d(times, np.linspace(times[0], times[-1], 401))
+        values = {p.name: now[p.name] for p in model.parameters}
+        initial = {s.name: now[s.name] for s in model.states}
+        return compute(model, values, initial, times, self._watched, self._frame)
+
+    def _say(self, sentences: list[str], colour: str = "inherit") -> None:
+        first, *rest = map(escape, sentences)
+        for name in (n for n in self._defaults if "_" in n):
+            rest = [sentence.replace(f"{name} ", f"{symbol_html(name)} ") for sentence in rest]
+        style = f"line-height:1.4;color:{colour}"
+        self._words.value = f'<div style="{style}"><b>{first}</b><br>{" ".join(rest)}</div>'
+
+    def __repr__(self) -> str:
+        words = self._error or " ".join(self._frame.sentences if self._frame else [])
+        return f"Slider panel. {words}"
+
+    def _repr_mimebundle_(self, **kwargs: Any) -> dict[str, Any]:
+        """The live panel, and a still picture for wherever no kernel runs."""
+        self._flush()
+        still = {"image/png": bytes(self._picture.value), "text/plain": repr(self)}
+        return dict(super()._repr_mimebundle_(**kwargs)) | still

@@ -1,0 +1,85 @@
+"""What every picture shares: colours, labels, and a figure that shows itself."""
+
+import io
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import sympy as sp
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ..model.model import Model
+from ..model.names import name_of
+from ..model.rendering import latex
+
+# Okabe and Ito's palette, which colour-blind readers can tell apart.
+_BY_LETTER = {
+    "S": "#0072B2",
+    "E": "#E69F00",
+    "I": "#D55E00",
+    "R": "#009E73",
+    "T": "#CC79A7",
+    "V": "#56B4E9",
+    "A": "#555555",
+}
+_DASHES = ("-", "--", ":", "-.")
+
+
+def colour(name: Any) -> str:
+    """A compartment's colour, from its first letter, so that it is the same in every lesson.
+
+    >>> colour("I_h") == colour("I_v") != colour("S_h")
+    True
+    """
+    letter = name_of(name)[:1].upper() or "A"
+    return _BY_LETTER.get(letter) or list(_BY_LETTER.values())[ord(letter) % len(_BY_LETTER)]
+
+
+def line_styles(states: Iterable[sp.Symbol]) -> list[dict[str, Any]]:
+    """Colours for the lines of one panel, with dashes where a colour comes again."""
+    colours = [colour(state) for state in states]
+    return [
+        {"color": c, "linestyle": _DASHES[colours[:i].count(c) % len(_DASHES)]}
+        for i, c in enumerate(colours)
+    ]
+
+
+def tex(formula: Any, last: Sequence[sp.Symbol] = ()) -> str:
+    """A formula, or a name, as Matplotlib mathematics."""
+    formula = sp.Symbol(name_of(formula)) if isinstance(formula, str) else formula
+    return "$" + latex(formula, last=last).replace("_{}", "").replace("^{}", "") + "$"
+
+
+def literal(text: str) -> str:
+    """Text that Matplotlib will not read as mathematics."""
+    return text.replace("$", r"\$")
+
+
+def legend_label(model: Model, name: Any) -> str:
+    return f"{tex(name)} {literal(model.meaning(name)[0])}".strip()
+
+
+def axis_label(model: Model, name: Any) -> str:
+    unit = literal(model.meaning(name)[1])
+    label = "time" if name == "t" else legend_label(model, name)
+    return f"{label} ({unit})" if unit else label
+
+
+def amount_label(model: Model, states: Iterable[sp.Symbol]) -> str:
+    units = dict.fromkeys(model.meaning(state)[1] for state in states)
+    return literal(", ".join(filter(None, units))) or "amount"
+
+
+def plain_axes(axes: Axes) -> Axes:
+    axes.spines[["top", "right"]].set_visible(False)
+    return axes
+
+
+class Picture(Figure):
+    """A figure unknown to pyplot, so that nothing keeps it alive. Its label is its alt text."""
+
+    def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+        png = io.BytesIO()
+        self.savefig(png, format="png", dpi=100, facecolor="white")
+        label = str(self.get_label())
+        return {"image/png": png.getvalue(), "text/plain": label}, {"image/png": {"alt": label}}

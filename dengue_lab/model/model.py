@@ -1,0 +1,302 @@
+"""The Model: written once, immutable, and the source of everything else."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property, wraps
+from typing import Any, Concatenate, ParamSpec, TypeVar
+
+import sympy as sp
+
+from .errors import ModelError
+from .flows import Flow, infer_flows, reachable
+from .names import TIME, name_of, position
+from .notation import Parsed, expression
+from .rendering import Shown, aligned, latex
+from .terms import terms
+from .text import Text
+
+Values = Mapping[Any, Any]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Model(Shown):
+    """A compartment model. Build one with `from_flows` or `from_equations`.
+
+    `new_infections` and `transitions` have one row for each infected state, whose rate of
+    change is their difference. Two models are equal if their equations and new infections are.
+
+    >>> Model.from_flows('''
+    ...     S => I : beta*S*I
+    ...     I -> R : gamma*I
+    ... ''', infected=["I"])
+    S' = -I*S*beta
+    I' = I*S*beta - I*gamma
+    R' = I*gamma
+    new infections in I: I*S*beta
+    """
+
+    states: tuple[sp.Symbol, ...]
+    infected: tuple[sp.Symbol, ...]
+    rhs: sp.ImmutableMatrix
+    new_infections: sp.ImmutableMatrix
+    flows: tuple[Flow, ...]
+    _written: tuple[sp.Expr, ...]
+    _definitions: Mapping[str, sp.Expr]
+    _abbreviations: Mapping[str, Parsed]
+    _pinned: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict)
+    _meanings: Mapping[str, tuple[str, str]] = field(default_factory=dict)
+
+    @classmethod
+    def from_flows(
+        cls,
+        text: str,
+        infected: Iterable[Any] = (),
+        *,
+        disease_free: Values | None = None,
+        meanings: Values | None = None,
+    ) -> "Model":
+        """Read lines `source -> target : rate`. `=>` marks a new infection.
+
+        `disease_free` fixes states that the equations leave open, as in `{"S": "N"}`.
+        `meanings` gives names their (meaning, unit), for sliders, axes and reports.
+        """
+        source = Text(text)
+        flows = source.flows()
+        states = tuple(source.states)
+        sick = _infected(infected, states)
+        for flow in flows:
+            if flow.infection and flow.target not in sick:
+                raise ModelError(
+                    f"New infections enter '{flow.target}', so list it in infected=[...]."
+                )
+
+        def balance(state: sp.Symbol, form: str) -> sp.Expr:
+            signs = [(flow.target == state) - (flow.source == state) for flow in flows]
+            return sp.Add(*(s * getattr(f, form) for s, f in zip(signs, flows, strict=True) if s))
+
+        return (
+            cls(
+                states,
+                sick,
+                _column([balance(state, "rate") for state in states]),
+                _column([_entering(state, flows) for state in sick]),
+                tuple(flows),
+                tuple(balance(state, "written") for state in states),
+                source.written,
+                source.abbreviations,
+            )
+            ._pin(disease_free)
+            ._explain(meanings)
+        )
+
+    @classmethod
+    def from_equations(
+        cls,
+        text: str,
+        infected: Iterable[Any] = (),
+        *,
+        new_infections: Values | None = None,
+        disease_free: Values | None = None,
+        meanings: Values | None = None,
+    ) -> "Model":
+        """Read lines `S' = ...` or `dS/dt = ...`, and infer the flows and new infections.
+
+        `new_infections` replaces the inferred ones: a state that it leaves out gets none.
+        """
+        source = Text(text)
+        rates, written = source.equations()
+        states = tuple(source.states)
+        sick = _infected(infected, states)
+        flows = infer_flows(dict(zip(states, rates, strict=True)), sick)
+        new = {state: _entering(state, flows) for state in sick}
+        if new_infections is not None:
+            given = _formulas(new_infections, sick, "new_infections", source.abbreviations)
+            known = [*states, TIME, *sp.Tuple(*rates).free_symbols]
+            for symbol in sp.Tuple(*given.values()).free_symbols:
+                position(symbol, known, "a name in the equations, but new_infections uses it")
+            new = {state: given.get(state, sp.S.Zero) for state in sick}
+            flows = [replace(f, infection=_is_part(f, new, states)) for f in flows]
+        return (
+            cls(
+                states,
+                sick,
+                _column(rates),
+                _column(list(new.values())),
+                tuple(flows),
+                tuple(written),
+                source.written,
+                source.abbreviations,
+            )
+            ._pin(disease_free)
+            ._explain(meanings)
+        )
+
+    def _explain(self, meanings: Values | None) -> "Model":
+        known = [*self.states, *self.parameters, *self._abbreviations, TIME]
+        explained = {}
+        for name, entry in by_name(meanings or {}, "meanings").items():
+            position(name, known, "a name in this model, but meanings explains it")
+            pair = (entry, "") if isinstance(entry, str) else entry
+            if not isinstance(pair, tuple | list) or len(pair) != 2:
+                raise ModelError(f"The meaning of '{name}' must be a text, or (text, unit).")
+            explained[name] = (str(pair[0]), str(pair[1]))
+        return replace(self, _meanings=explained)
+
+    def meaning(self, name: Any) -> tuple[str, str]:
+        """(meaning, unit) of a name. Either is empty if the model does not give it."""
+        return self._meanings.get(name_of(name), ("", ""))
+
+    def _pin(self, disease_free: Values | None) -> "Model":
+        if disease_free is None:
+            return self
+        healthy = [state for state in self.states if state not in self.infected]
+        pinned = _formulas(disease_free, self.states, "disease_free", self._abbreviations)
+        for state, value in pinned.items():
+            if value.has(*self.states, TIME) or (state not in healthy and value != 0):
+                raise ModelError(
+                    f"disease_free sets '{state}' to {value}. Give an uninfected state a number, "
+                    "or a parameter such as N_0 that is not a sum of states."
+                )
+        return replace(self, _pinned={s: v for s, v in pinned.items() if s in healthy})
+
+    @cached_property
+    def parameters(self) -> tuple[sp.Symbol, ...]:
+        """Every name that needs a value, in alphabetical order."""
+        formulas = sp.Tuple(*self.rhs, *(f.rate for f in self.flows), *self._pinned.values())
+        return tuple(sorted(formulas.free_symbols - {*self.states, TIME}, key=str))
+
+    @cached_property
+    def transitions(self) -> sp.ImmutableMatrix:
+        """The net rate of leaving each infected state by any other way than new infection."""
+        rates = _column([self.equations[state] for state in self.infected])
+        return (self.new_infections - rates).applyfunc(
+            lambda rate: sp.Add(*(term.value for term in terms(rate, self.states)))
+        )
+
+    @property
+    def equations(self) -> dict[sp.Symbol, sp.Expr]:
+        """Each state with its rate of change."""
+        return dict(zip(self.states, self.rhs, strict=True))
+
+    @cached_property
+    def populations(self) -> tuple[tuple[sp.Symbol, ...], ...]:
+        """The groups of states that flows join, such as people and mosquitoes."""
+        links = [(flow.source, flow.target) for flow in self.flows]
+        links += [(to, origin) for origin, to in links]
+        groups: list[tuple[sp.Symbol, ...]] = []
+        for state in self.states:
+            if not any(state in group for group in groups):
+                joined = reachable([state], links)
+                groups.append(tuple(s for s in self.states if s in joined))
+        return tuple(groups)
+
+    @cached_property
+    def _memo(self) -> dict[Any, Any]:
+        return {}
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Model):
+            return NotImplemented
+        mine, theirs = self._content(), other._content()
+        return mine.keys() == theirs.keys() and all(
+            mine[key] == theirs[key] or sp.cancel(sp.together(mine[key] - theirs[key])) == 0
+            for key in mine
+        )
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self.states))
+
+    def _content(self) -> dict[tuple[str, sp.Symbol], sp.Expr]:
+        new = dict(zip(self.infected, self.new_infections, strict=True))
+        parts = {"rate": self.equations, "new": new, "pinned": self._pinned}
+        return {(kind, s): value for kind, part in parts.items() for s, value in part.items()}
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {f.name: getattr(self, f.name) for f in fields(self)}  # not the compiled code
+
+    def _new(self) -> list[tuple[sp.Symbol, sp.Expr]]:
+        return [pair for pair in zip(self.infected, self.new_infections, strict=True) if pair[1]]
+
+    def __repr__(self) -> str:
+        lines = [f"{s}' = {rate}" for s, rate in zip(self.states, self._written, strict=True)]
+        lines += [f"{name} = {formula}" for name, formula in self._definitions.items()]
+        return "\n".join(lines + [f"new infections in {s}: {rate}" for s, rate in self._new()])
+
+    def _latex(self) -> str:
+        rates = zip(self.states, self._written, strict=True)
+        rows = [(rf"\frac{{d{{{latex(state)}}}}}{{dt}}", rate) for state, rate in rates]
+        rows += [(latex(sp.Symbol(name)), formula) for name, formula in self._definitions.items()]
+        rows += [(rf"\text{{new infections in }} {latex(s)}", rate) for s, rate in self._new()]
+        return aligned((left, latex(right, last=self.states)) for left, right in rows)
+
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+
+def per_model(build: Callable[Concatenate[Model, P], T]) -> Callable[Concatenate[Model, P], T]:
+    """Remember a function's result with the model, so that it is freed with it."""
+
+    @wraps(build)
+    def remembered(model: Model, /, *args: P.args, **kwargs: P.kwargs) -> T:
+        memo, key = checked(model)._memo, (build, args, tuple(kwargs.items()))
+        if key not in memo:
+            memo[key] = build(model, *args, **kwargs)
+        result: T = memo[key]
+        return result
+
+    return remembered
+
+
+def checked(model: Model) -> Model:
+    if not isinstance(model, Model):
+        raise ModelError(
+            f"The first argument must be a Model, not a {type(model).__name__}. "
+            "Build one with Model.from_flows or Model.from_equations."
+        )
+    return model
+
+
+def by_name(mapping: Values, what: str) -> dict[str, Any]:
+    """The mapping with one spelling for each key."""
+    if not hasattr(mapping, "items"):
+        raise ModelError(f'{what} must map names to values, as in {{"S": 990}}.')
+    named: dict[str, Any] = {}
+    for key, value in mapping.items():
+        if (name := name_of(key)) in named:
+            raise ModelError(f"{what} gives '{name}' twice, in two spellings. Keep one.")
+        named[name] = value
+    return named
+
+
+def _column(entries: Sequence[sp.Expr]) -> sp.ImmutableMatrix:
+    return sp.ImmutableMatrix(len(entries), 1, entries)
+
+
+def _entering(state: sp.Symbol, flows: Iterable[Flow]) -> sp.Expr:
+    return sp.Add(*(flow.rate for flow in flows if flow.infection and flow.target == state))
+
+
+def _is_part(flow: Flow, new: Mapping[sp.Symbol, sp.Expr], states: Sequence[sp.Symbol]) -> bool:
+    shapes = {term.shape for term in terms(new.get(flow.target, sp.S.Zero), states)}
+    return all(term.shape in shapes for term in terms(flow.rate, states))
+
+
+def _infected(names: Iterable[Any], states: Sequence[sp.Symbol]) -> tuple[sp.Symbol, ...]:
+    if isinstance(names, str | sp.Symbol):
+        names = str(names).replace(",", " ").split()
+    if not isinstance(names, Iterable):
+        raise ModelError('infected must be a list of state names, such as ["E", "I"].')
+    kind = "a state of this model, so it cannot be infected"
+    return tuple(dict.fromkeys(states[position(name, states, kind)] for name in names))
+
+
+def _formulas(
+    given: Values, states: Sequence[sp.Symbol], what: str, abbreviations: Mapping[str, Parsed]
+) -> dict[sp.Symbol, sp.Expr]:
+    return {
+        states[position(name, states, f"a state that {what} can name")]: expression(
+            value, abbreviations
+        )
+        for name, value in by_name(given, what).items()
+    }

@@ -1,0 +1,90 @@
+"""One spelling for every name and operator, however it was typed or pasted."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+
+import sympy as sp
+
+from .errors import ModelError, unknown
+
+TIME = sp.Symbol("t")
+PI = sp.Symbol("pi")
+
+_SPELLED = (
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho "
+    "sigma tau upsilon phi chi psi omega"
+).split()
+GREEK = dict(zip("αβγδεζηθικλμνξοπρστυφχψω", _SPELLED, strict=True))
+GREEK |= {letter.upper(): name.capitalize() for letter, name in GREEK.items()}
+
+_OPERATORS = str.maketrans(
+    dict.fromkeys("−–—‐‑", "-")
+    | dict.fromkeys("·×⋅∙∗•", "*")
+    | dict.fromkeys("′’´", "'")
+    | dict.fromkeys("÷⁄∕", "/")
+    | dict.fromkeys("\ufeff\u200b", "")
+    | {"→": "->", "⟶": "->", "⇒": "=>", "⟹": "=>", "≤": "<=", "≥": ">=", "∆": "Δ"}
+)
+_NAME = re.compile(r"[A-Za-z][A-Za-z0-9]*(_[A-Za-z0-9]+)*_?")
+
+
+def normalise(text: str) -> str:
+    """Replace typographic operators, superscripts and subscripts by their keyboard forms."""
+    text = re.sub("[⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+", lambda match: f"^({match[0]})", text)
+    text = re.sub("_?([₀-₉ₐ-ₜᵢᵣᵤᵥⱼ]+)", r"_\1", text)
+    text = re.sub("[¼½¾⅐-⅞]", lambda match: f"({match[0]})", text)
+    text = unicodedata.normalize("NFKC", text.translate(_OPERATORS)).translate(_OPERATORS)
+    return re.sub(r"_\{(\w+)\}", r"_\1", text)
+
+
+def spell(word: str) -> str:
+    """The ASCII spelling of one name: β_h becomes beta_h. A run-together product is refused."""
+    head, *subscripts = word.split("_")
+    glued = len(head.rstrip("0123456789")) > 1 and any(letter in GREEK for letter in head)
+    if glued or any(letter in GREEK for part in subscripts for letter in part[1:]):
+        factors = re.findall(r"[^\W\d_]\d*(?:_[a-z\d]+|_\w)?", word)
+        product = "*".join(_latin(factor) for factor in factors)
+        raise ModelError(
+            f"'{word}' is unclear. For a product write {product}. "
+            "For one name with a subscript use an underscore, as in beta_h."
+        )
+    name = _latin(word)
+    if not _NAME.fullmatch(name):
+        raise ModelError(
+            f"'{word}' cannot be a name. Start with a Latin or Greek letter, "
+            "and go on with letters, digits and single underscores."
+        )
+    return name
+
+
+def _latin(word: str) -> str:
+    return "".join(GREEK.get(letter, letter) for letter in word)
+
+
+def name_of(key: object) -> str:
+    """The name that a string or a symbol stands for."""
+    text = str(key)
+    return text.strip() if text.isascii() else _latin(normalise(text).strip())
+
+
+def position(key: object, choices: Iterable[object], kind: str) -> int:
+    """Where `key` stands among `choices`, or an error that suggests a name."""
+    names = [str(choice) for choice in choices]
+    name = name_of(key)
+    if name not in names:
+        raise unknown(name, kind, names)
+    return names.index(name)
+
+
+def as_product(name: str, known: Iterable[object]) -> str | None:
+    """'S*I' for 'SI', if the name ends in known names that were run together."""
+    names = sorted(map(str, known), key=len, reverse=True)
+    factors: list[str] = []
+    while name and (last := next((n for n in names if name.endswith(n)), None)):
+        if name.removesuffix(last).endswith("_"):
+            break
+        factors.insert(0, last)
+        name = name.removesuffix(last)
+    factors = [name, *factors] if name else factors
+    return "*".join(factors) if len(factors) > 1 else None

@@ -1,0 +1,155 @@
+"""A model's formulas as fast NumPy functions of (states, parameters, time)."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from functools import reduce
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from sympy.codegen.cfunctions import expm1, log1p
+
+from .model import Model, per_model
+from .names import TIME
+from .terms import terms
+from .values import Array
+
+# These compare real parts, so that the complex step can differentiate through min and max.
+_NUMPY = {
+    "least": lambda *v: reduce(lambda a, b: np.where(np.real(a) <= np.real(b), a, b), v),
+    "most": lambda *v: reduce(lambda a, b: np.where(np.real(a) >= np.real(b), a, b), v),
+    "step": lambda v, *_: np.heaviside(np.real(v), 0.5),
+}
+COMPLEX_STEP = 1e-30
+
+
+def anonymous(model: Model) -> dict[sp.Symbol, sp.Symbol]:
+    """Our own names for the user's, so that no text of theirs reaches generated code."""
+    names = {state: sp.Symbol(f"x{i}") for i, state in enumerate(model.states)}
+    return names | {symbol: sp.Symbol(f"p{i}") for i, symbol in enumerate(model.parameters)}
+
+
+def accurate(formula: sp.Expr) -> sp.Expr:
+    """Rewrite log(1 + y) and 1 - exp(y), which lose all their digits when y is tiny."""
+    if not formula.has(sp.exp, sp.log):
+        return formula
+    formula = formula.replace(
+        lambda e: isinstance(e, sp.log) and e.args[0].as_coeff_Add()[0] == 1,
+        lambda e: log1p(e.args[0] - 1),
+    )
+
+    def without_cancellation(total: sp.Expr) -> sp.Expr:
+        for term in total.args:
+            size, rest = term.as_coeff_Mul()
+            if isinstance(rest, sp.exp) and size == -total.as_coeff_Add()[0]:
+                return total - term + size + size * expm1(rest.args[0])
+        return total
+
+    return formula.replace(lambda e: e.is_Add, without_cancellation)
+
+
+def vectorise(model: Model, formulas: Iterable[sp.Expr], *shape: int) -> Callable[..., Array]:
+    """f(x, p, t=0). Each x[i] and p[j] may be an array; their axes come last in the result."""
+    formulas = list(formulas)
+    names = anonymous(model)
+    filled = [i for i, formula in enumerate(formulas) if formula != 0]
+    body = sp.Tuple(*(accurate(sp.S(formulas[i]).xreplace(names)) for i in filled))
+    for ours, theirs in (("least", sp.Min), ("most", sp.Max), ("step", sp.Heaviside)):
+        body = body.replace(theirs, sp.Function(ours))
+    arguments = [[names[s] for s in model.states], [names[s] for s in model.parameters], TIME]
+    function = sp.lambdify(arguments, list(body), [_NUMPY, "numpy"], cse=True, docstring_limit=0)
+
+    def evaluate(x: Any, p: Any, t: Any = 0.0) -> Array:
+        with np.errstate(all="ignore"):
+            results = function(x, p, t)
+        batch = np.shape(x[0])
+        if not isinstance(p, np.ndarray) or p.ndim > 1 or np.ndim(t):
+            batch = np.broadcast_shapes(batch, np.shape(t), *map(np.shape, results))
+        kind = complex if np.iscomplexobj(x) else float
+        out = np.zeros((len(formulas), *batch), kind)
+        for i, result in zip(filled, results, strict=True):
+            out[i] = result
+        return out.reshape(*shape, *batch) if shape else out
+
+    return evaluate
+
+
+@per_model
+def rates(model: Model) -> Callable[..., Array]:
+    return vectorise(model, model.rhs)
+
+
+@per_model
+def jacobian(model: Model) -> Callable[..., Array]:
+    n = len(model.states)
+    return vectorise(model, derivatives(model.rhs, model.states), n, n)
+
+
+def derivatives(formulas: Iterable[sp.Expr], symbols: Iterable[sp.Symbol]) -> list[sp.Expr]:
+    """The Jacobian's entries, row by row."""
+    symbols = list(symbols)
+    return [f.diff(s) if f.has(s) else sp.S.Zero for f in formulas for s in symbols]
+
+
+def slope(function: Callable[..., Array], x: Array, p: Array, dx: Any, dp: Any) -> Array:
+    """The derivative of f(x, p) along (dx, dp), by the complex step: exact but for rounding."""
+    step = 1j * COMPLEX_STEP
+    return function(x + step * dx, p + step * dp).imag / COMPLEX_STEP
+
+
+@dataclass(frozen=True)
+class Kinetics:
+    """The equations as a matrix of coefficients times a vector of shapes.
+
+    The rows are the states, then each population's total. The shapes begin with the states
+    themselves and 1, so that a linear constraint is just one more row.
+    """
+
+    shapes: tuple[sp.Expr, ...]
+    matrix: sp.ImmutableMatrix
+    coefficients_at: Callable[..., Array]
+    shapes_at: Callable[..., Array]
+    parameter_count: int
+    _alive: dict[bytes, Array] = field(default_factory=dict)
+
+    def grown(self, present: Array, active: Array) -> Array:
+        """The states that are present, and all that they bring into being.
+
+        `active[i, k]` says that shape k has a coefficient other than zero in equation i.
+        """
+        n = len(present)
+        while True:
+            more = present | (active[:n] & self.alive(present)).any(axis=1)
+            if (more == present).all():
+                return present
+            present = more
+
+    def alive(self, present: Array) -> Array:
+        """Which shapes are not zero when just these states are positive."""
+        key = present.tobytes()
+        if key not in self._alive:
+            sizes = np.random.default_rng(0).uniform(0.5, 1.5, (len(present), 1))
+            x = present[:, None] * sizes * np.array([1e-6, 1.0, 1e9])
+            p = np.linspace(0.6, 0.9, self.parameter_count)
+            self._alive[key] = np.count_nonzero(np.abs(self.shapes_at(x, p, 0.7)) > 0, axis=1) > 0
+        return self._alive[key]
+
+
+@per_model
+def kinetics(model: Model) -> Kinetics:
+    columns = {shape: k for k, shape in enumerate([*model.states, sp.S.One])}
+    entries: dict[tuple[int, int], sp.Expr] = {}
+    n = len(model.states)
+    for i, (state, rate) in enumerate(model.equations.items()):
+        total = n + next(g for g, group in enumerate(model.populations) if state in group)
+        for coefficient, shape in terms(rate, model.states):
+            k = columns.setdefault(shape, len(columns))
+            for row in (i, total):
+                entries[row, k] = entries.get((row, k), 0) + coefficient
+    size = (n + len(model.populations), len(columns))
+    for row, k in entries:
+        if row >= n and sp.expand_mul(entries[row, k]) == 0:  # as in p*x + (1 - p)*x - x
+            entries[row, k] = sp.S.Zero
+    matrix = sp.ImmutableMatrix(*size, lambda i, k: entries.get((i, k), 0))
+    compiled = vectorise(model, matrix, *size), vectorise(model, columns)
+    return Kinetics(tuple(columns), matrix, *compiled, len(model.parameters))

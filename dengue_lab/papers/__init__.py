@@ -1,0 +1,1 @@
+"""One module a paper: its citation, model, symbols and scenarios."""

@@ -1,0 +1,79 @@
+"""Aini & Shodiqin: the host-vector model of Esteva & Vargas (1998). Time is in days."""
+
+from ..model.model import Model
+
+citation = (
+    "A. N. Aini and A. Shodiqin, Analisis Kestabilan dan Simulasi Model Penyakit Demam Berdarah "
+    "Dengue (DBD), Universitas PGRI Semarang."
+)
+
+_parameters = {
+    "N_h": ("size of the town", "people"),
+    "m": ("other animals that are bitten", "animals"),
+    "A": ("new mosquitoes", "per day"),
+    "b": ("bites by one mosquito", "per day"),
+    "beta_h": ("chance that a bite infects a person", "probability"),
+    "beta_v": ("chance that a bite infects a mosquito", "probability"),
+    "gamma_h": ("recovery rate", "per day"),
+    "mu_h": ("human birth and death rate", "per day"),
+    "mu_v": ("mosquito death rate", "per day"),
+    "t": ("time", "days"),
+}
+
+# System (1), in numbers of people and mosquitoes.
+model = Model.from_flows(
+    """
+    lambda_h = b*beta_h*I_v/(N_h + m)
+    lambda_v = b*beta_v*I_h/(N_h + m)
+        -> S_h : mu_h*N_h
+    S_h => I_h : lambda_h*S_h
+    I_h -> R_h : gamma_h*I_h
+    S_h ->     : mu_h*S_h
+    I_h ->     : mu_h*I_h
+    R_h ->     : mu_h*R_h
+        -> S_v : A
+    S_v => I_v : lambda_v*S_v
+    S_v ->     : mu_v*S_v
+    I_v ->     : mu_v*I_v
+    """,
+    infected=["I_h", "I_v"],
+    meanings=_parameters
+    | {
+        "S_h": ("susceptible", "people"),
+        "I_h": ("infectious", "people"),
+        "R_h": ("recovered", "people"),
+        "S_v": ("susceptible", "mosquitoes"),
+        "I_v": ("infectious", "mosquitoes"),
+    },
+)
+
+# Equations (2) to (4), in proportions.
+reduced = Model.from_equations(
+    """
+    S_h' = mu_h*(1 - S_h) - b*beta_h*(A/mu_v)/(N_h + m)*S_h*I_v
+    I_h' = b*beta_h*(A/mu_v)/(N_h + m)*S_h*I_v - (mu_h + gamma_h)*I_h
+    I_v' = b*beta_v*N_h/(N_h + m)*(1 - I_v)*I_h - mu_v*I_v
+    """,
+    infected=["I_h", "I_v"],
+    meanings=_parameters
+    | {
+        "S_h": ("susceptible", "share of people"),
+        "I_h": ("infectious", "share of people"),
+        "I_v": ("infectious", "share of mosquitoes"),
+    },
+)
+
+table_1 = {
+    "N_h": 10_000,
+    "mu_h": 0.0000457,
+    "mu_v": 0.25,
+    "b": 0.5,
+    "beta_v": 1,
+    "m": 0,
+    "beta_h": 0.75,
+    "A": 400,
+    "gamma_h": 0.1428,
+}
+endemic_values = table_1 | {"A": 5000}
+figure_2_start = {"S_h": 0.68, "I_h": 0.1, "I_v": 0.2}
+figure_3_start = {"S_h": 0.08, "I_h": 0.1, "I_v": 0.2}

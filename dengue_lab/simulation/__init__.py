@@ -1,0 +1,1 @@
+"""Solving a Model in time."""
