@@ -1,0 +1,15 @@
+# binder/environment.yml is a byte-identical copy. Binder needs an exact Python minor version.
+name: dengue-lab
+channels:
+  - conda-forge
+dependencies:
+  - python=3.11
+  - pip
+  - ipywidgets>=8.1
+  - jupyterlab>=4.2
+  - matplotlib>=3.9
+  - numpy>=2.0
+  - pandas>=2.2
+  - pillow>=10.3
+  - scipy>=1.15
+  - sympy>=1.14

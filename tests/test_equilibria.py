@@ -1,0 +1,184 @@
+import math
+
+import numpy as np
+import pytest
+import sympy as sp
+from zoo import ZOO, patches
+
+import dengue_lab as dl
+from dengue_lab.model import patience
+
+equations = dl.Model.from_equations
+CLOSED = "S' = -beta*S*I/N + w*R\nI' = beta*S*I/N - gamma*I\nR' = gamma*I - w*R"
+
+
+def scattered(values, random, spread=0.7):
+    """Random values near the given ones. A fraction stays as it is."""
+    return {k: v * math.exp(random.normal(0, spread) * (k != "p")) for k, v in values.items()}
+
+
+@pytest.mark.parametrize("name", ZOO)
+def test_r0_and_equilibria_of_unseen_models(name):
+    model, values = ZOO[name].model, ZOO[name].values
+    by_hand = ZOO[name].r0(**values)
+    assert dl.r0(model, values) == pytest.approx(by_hand, rel=1e-11)
+    assert float(dl.next_generation(model).r0.subs(values)) == pytest.approx(by_hand, rel=1e-11)
+    found = dl.equilibria(model, values)
+    assert len(found) == ZOO[name].equilibria
+    for e in found:
+        rates = model.rhs.subs(values).subs(e)
+        assert max(abs(rates)) <= 1e-12 * max(e.values())
+
+
+@pytest.mark.parametrize("name", ZOO)
+def test_r0_minus_one_has_the_sign_of_the_leading_eigenvalue(name):
+    model, random = ZOO[name].model, np.random.default_rng(2)
+    rest = dl.disease_free(model)
+    J = sp.lambdify(model.parameters, model.rhs.jacobian(model.states).subs(rest))
+    alive = sp.lambdify(model.parameters, list(rest.values()))
+    checked = 0
+    for _ in range(25):
+        values = scattered(ZOO[name].values, random)
+        ordered = [values[p.name] for p in model.parameters]
+        if min(alive(*ordered)) >= 0:
+            leading = np.linalg.eigvals(J(*ordered)).real.max()
+            assert np.sign(dl.r0(model, values) - 1) == np.sign(leading)
+            checked += 1
+    assert checked > 10
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        n
+        for n in ZOO
+        if n not in ("exponential incidence", "malaria", "two strains", "two serotypes")
+    ],
+)
+def test_the_search_finds_exactly_what_elimination_finds(name):
+    model, random = ZOO[name].model, np.random.default_rng(3)
+    state = dl.endemic(model)
+    variable = state.variable or sp.Dummy()
+    levels = sp.lambdify([variable, *model.parameters], list(state.values()))
+    sizes = sp.lambdify(
+        model.parameters, state.polynomial.all_coeffs() if state.variable else [1, -1]
+    )
+    for _ in range(25):
+        values = scattered(ZOO[name].values, random)
+        ordered = [values[p.name] for p in model.parameters]
+        roots = [r.real for r in np.roots(sizes(*ordered)) if not r.imag]
+        exact = sorted(x for r in roots if min(x := levels(r, *ordered)) > 0)
+        found = sorted(list(e.values()) for e in dl.equilibria(model, values) if e.endemic)
+        np.testing.assert_allclose(found, exact, rtol=1e-7)
+
+
+@pytest.mark.parametrize("name", ZOO)
+def test_a_long_run_ends_at_a_stable_equilibrium_that_was_listed(name):
+    model, random = ZOO[name].model, np.random.default_rng(4)
+    values = scattered(ZOO[name].values, random, 0.15)
+    found = dl.equilibria(model, values)
+    stable = [e for e in found if e.stable]
+    start = {s: (found[-1][s] + 1e-3) * random.uniform(0.9, 1.1) for s in model.states}
+    slowest = min(-e.eigenvalues[0].real for e in stable)
+    end = dl.simulate(model, values, start, [0, 25 / slowest], rtol=1e-8).to_frame().iloc[-1]
+    assert any(np.allclose(end, list(e.values()), rtol=1e-4, atol=1e-9) for e in stable)
+
+
+def test_closed_sir():
+    text = "N = S + I + R\nS => I : {}\nI -> R : gamma*I\nforce = beta*I/N"
+    for rate in ("force*S", "beta*I*S/N"):
+        model = dl.Model.from_flows(text.format(rate), infected=["I"])
+        assert dl.r0(model, {"beta": 0.5, "gamma": 0.1}) == pytest.approx(5, rel=1e-14)
+        assert dl.next_generation(model).r0 == sp.Symbol("beta") / sp.Symbol("gamma")
+    with pytest.raises(dl.ModelError, match="continuum"):
+        dl.equilibria(model, {"beta": 0.5, "gamma": 0.1}, initial={"S": 9, "I": 1, "R": 0})
+
+
+def test_a_conserved_total_must_be_chosen():
+    model, values = equations(CLOSED, infected=["I"]), dict(beta=0.5, gamma=0.1, w=0.1, N=100)
+    for call in (
+        dl.r0,
+        dl.equilibria,
+        lambda m, _: dl.next_generation(m),
+        lambda m, _: dl.endemic(m),
+    ):
+        with pytest.raises(dl.ModelError, match='disease_free={"S": "N"}'):
+            call(model, values)
+    chosen = equations(CLOSED, infected=["I"], disease_free={"S": "N"})
+    assert (
+        dl.r0(chosen, values) == dl.r0(model, values, disease_free={"S": "N"}) == pytest.approx(5)
+    )
+    for e in (
+        dl.equilibria(chosen, values),
+        dl.equilibria(model, values, initial=dict(S=1, I=0, R=99)),
+    ):
+        assert [list(x.values()) for x in e] == [
+            pytest.approx([100, 0, 0]),
+            pytest.approx([20, 40, 40]),
+        ]
+        assert [x.stable for x in e] == [False, True]
+    assert dl.endemic(chosen)["I"].subs(values) == pytest.approx(40)
+    with pytest.raises(dl.ModelError, match="not describe an equilibrium"):
+        dl.r0(model, values, disease_free={"S": "N", "R": 1})
+
+
+def test_at_the_threshold_and_at_a_fold_linearisation_cannot_tell():
+    model, values = ZOO["saturating incidence"].model, dict(A=1, beta=1, a=1, mu=0.5, gamma=1.5)
+    assert [e.stable for e in dl.equilibria(model, values)] == [None]
+    just_above = dl.equilibria(model, values | {"beta": 1 + 1e-8})
+    assert [e["I"] for e in just_above] == pytest.approx([0, 1e-8 / 3], rel=1e-5)
+    assert [e.stable for e in dl.equilibria(equations("x' = -(x - 1)^2"), {})] == [None]
+
+
+def test_states_that_differ_by_many_orders_of_magnitude():
+    model = equations("S' = A - beta*S*I - mu*S\nI' = beta*S*I - k*I", infected=["I"])
+    e = dl.equilibria(model, dict(A=2e-3, beta=1e-6, mu=1e-12, k=1e3))[1]
+    assert list(e.values()) == pytest.approx([1e9, 1e-6], rel=1e-10)
+
+
+def test_several_equilibria_of_an_allee_effect_and_a_counter_of_deaths():
+    model = equations("x' = x*(x/a - 1)*(1 - x/K)")
+    found = dl.equilibria(model, {"a": 1e-3, "K": 1e4})
+    assert [(e["x"], e.stable) for e in found] == [
+        (0, True),
+        (pytest.approx(1e-3), False),
+        (pytest.approx(1e4), True),
+    ]
+    model = equations("S' = 1 - S*I - S/4\nI' = S*I - 2*I\nD' = I", infected=["I"])
+    assert dict(dl.equilibria(model, {})[1]) == pytest.approx({"S": 2, "I": 0.25, "D": math.inf})
+
+
+def test_one_strain_at_a_time():
+    two = ZOO["two strains"]
+    with pytest.raises(dl.ModelError, match="without="):
+        dl.endemic(two.model)
+    assert dl.endemic(two.model, without=["I_2"])["S"].subs(two.values) == pytest.approx(0.44)
+
+
+def test_no_closed_form_is_said_and_the_numerical_call_works(monkeypatch):
+    model, values = patches(3)
+    with pytest.raises(dl.ModelError, match=r"r0\(model, values\)"):
+        _ = dl.next_generation(model).r0
+    K = np.array(dl.next_generation(model).K.subs(values), float)
+    assert dl.r0(model, values) == pytest.approx(abs(np.linalg.eigvals(K)).max(), rel=1e-9)
+    monkeypatch.setattr(patience, "SECONDS", 0.5)
+    for hard in (model, ZOO["exponential incidence"].model):
+        with pytest.raises(dl.ModelError, match=r"equilibria\(model, values\)"):
+            dl.endemic(hard)
+    assert [e.stable for e in dl.equilibria(model, values)] == [False, True]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("S' = 1 - S*I - S\nI' = S*I + R - 2*I\nR' = I - 2*R", "'R' carries the infection"),
+        ("S' = 1 - S*I - S\nI' = 1 + S*I - 2*I", "imported"),
+        ("S' = 1 - S*I - S\nI' = S*I", "would not die out"),
+        ("S' = S - S*I/(S + I)\nI' = S*I/(S + I) - I", "no disease-free equilibrium"),
+        ("S' = 1 - S*I - S\nI' = sin(t)*S*I - I", "periodic_r0"),
+        ("S' = 1 - S\nI' = S*sqrt(I) - I", "no derivative"),
+    ],
+)
+def test_r0_says_why_it_is_not_defined(text, message):
+    with pytest.raises(dl.ModelError, match=message):
+        dl.r0(equations(text, infected=["I"]), {})

@@ -1,0 +1,65 @@
+import pytest
+import sympy as sp
+from markdown_it import MarkdownIt
+
+import dengue_lab as dl
+
+
+@pytest.mark.parametrize(
+    ("printed", "computed", "verdict"),
+    [
+        ("0.84", 0.8449, "reproduced"),
+        ("0.84", 0.8349, "differs"),
+        ("0.84", 0.8501, "differs"),
+        ("0.8400", 0.8449, "differs"),
+        ("0,84", 0.84, "reproduced"),
+        ("0.000578", 0.00057855, "reproduced"),
+        ("−1.5e-3", -0.00157, "reproduced"),
+        ("−1.5e-3", -0.00143, "differs"),
+        (["1.0", "2.0"], [1, 2.2], "differs"),
+    ],
+)
+def test_numbers_are_compared_to_the_digits_printed(printed, computed, verdict):
+    assert dl.Ledger().number("p", "c", printed, computed).verdict == verdict
+
+
+def test_a_tolerance_is_stated_and_a_float_is_refused():
+    ledger = dl.Ledger()
+    entry = ledger.number("p", "c", "100", 103, rtol=0.04)
+    assert (entry.verdict, entry.note) == ("reproduced", "Compared to 0.04 relative.")
+    assert ledger.number("p", "c", "100", 105, rtol=0.04).verdict == "differs"
+    assert len(list(ledger)) == 1
+    with pytest.raises(dl.ModelError, match="as text"):
+        ledger.number("p", "c", 0.0750, 0.075)
+
+
+@pytest.mark.parametrize(
+    ("printed", "computed", "verdict"),
+    [
+        ("(a + b)^2", "a^2 + 2*a*b + b^2", "reproduced"),
+        ("c*sqrt(a*(a + b))/(a + b)", "sqrt(c^2*a/(a + b))", "reproduced"),
+        ("a/(b + 1e-9)", "a/b", "differs"),
+        ("-sqrt(a)", "sqrt(a)", "differs"),
+        ("max(a, 1e9)", "1e9", "cannot be checked"),
+    ],
+)
+def test_formulas_are_compared_as_identities(printed, computed, verdict):
+    assert dl.Ledger().formula("p", "c", printed, computed).verdict == verdict
+
+
+def test_the_table_tells_four_verdicts_apart_and_text_stays_text():
+    ledger, text = dl.Ledger("<b>"), "<script>a|b</script> *x* [l](u) `c` &amp; \\ _y_"
+    ledger.addition("ours", sp.Symbol("x") + 1)
+    ledger.statement("1", text, "stable", "stable", text)
+    ledger.statement("2", "c", True, False)
+    ledger.unchecked("3", "c", "0.5", "No values are given.")
+    assert [e.verdict for e in ledger] == [
+        "reproduced",
+        "differs",
+        "cannot be checked",
+        "our addition",
+    ]
+    assert all(e.verdict in repr(ledger) for e in ledger)
+    html = MarkdownIt().enable("table").render(ledger.to_markdown())
+    assert html.count("<td") == 4 * 6
+    assert html.count("&lt;script&gt;a|b&lt;/script&gt; *x* [l](u) `c` &amp;amp; \\ _y_") == 2

@@ -1,0 +1,55 @@
+"""Aini & Shodiqin: reference values that were computed independently of this package."""
+
+import numpy as np
+import pytest
+import sympy as sp
+from pytest import approx
+
+import dengue_lab as dl
+from dengue_lab.papers import aini_shodiqin as paper
+
+POINT = [0.09528559393, 0.0002894413227, 0.0005785477343]
+
+
+@pytest.mark.parametrize("model", [paper.model, paper.reduced], ids=["full", "reduced"])
+def test_r0_and_the_global_proof(model):
+    assert dl.r0(model, paper.table_1) ** 2 == approx(0.8400672894, rel=1e-9)
+    assert dl.r0(model, paper.endemic_values) ** 2 == approx(10.50084112, rel=1e-9)
+    assert dl.lyapunov(model).proved
+
+
+def test_the_endemic_point_and_its_eigenvalues():
+    rest, e1 = dl.equilibria(paper.reduced, paper.endemic_values)
+    assert (list(rest.values()), rest.stable, e1.stable) == (approx([1, 0, 0]), False, True)
+    assert list(e1.values()) == approx(POINT, rel=1e-9)
+    closed = [float(f.subs(paper.endemic_values)) for f in dl.endemic(paper.reduced).values()]
+    assert closed == approx(POINT, rel=1e-9)
+    assert e1.eigenvalues.real == approx([-0.000215888, -0.000215888, -0.393038], rel=3e-6)
+    assert e1.eigenvalues.imag == approx([0.00627724, -0.00627724, 0], rel=1e-6)
+    assert round(2 * np.pi / e1.eigenvalues[0].imag) == 1001
+
+
+def test_the_hurwitz_condition_has_99_positive_terms():
+    beta, M, R, mu_h, mu_v, u = sp.symbols("beta M R mu_h mu_v u")
+    q = (beta + M * R) / (beta + M)
+    A = mu_h * q + mu_h * M + mu_v * R / q
+    B = mu_h**2 * M * q + mu_h * mu_v * R + mu_h * mu_v * M * beta * (R - 1) / (beta + M * R)
+    result = dl.routh_hurwitz(
+        [1, A, B, mu_h**2 * mu_v * M * (R - 1)], positive=True, assume=[R > 1]
+    )
+    signs = sp.Poly(sp.numer(sp.factor(result.determinants[1].subs(R, 1 + u)))).coeffs()
+    assert (result.stable, len(signs), min(signs) > 0) == (True, 99, True)
+
+
+def test_figure_2_is_slow():
+    run = dl.simulate(paper.reduced, paper.table_1, paper.figure_2_start, [0, 83678.5, 83679.5])
+    assert run["S_h"][1] < 0.99 < run["S_h"][2]
+
+
+@pytest.mark.parametrize("points", [2, 61, 6001])
+def test_figure_3_trough_and_second_outbreak(points):
+    times = np.linspace(0, 6000, points)
+    run = dl.simulate(paper.reduced, paper.endemic_values, paper.figure_3_start, times)
+    (day, depth), (next_day, height) = run.trough("I_h"), run.peak("I_h", after=1000)
+    assert (day, next_day) == approx((2003.38, 4434.29), abs=0.005)
+    assert (depth, height) == approx((7.16027e-45, 0.0177438), rel=3e-6, abs=0)

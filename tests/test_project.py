@@ -1,0 +1,76 @@
+"""The set-up files agree with each other, and imports run one way."""
+
+import ast
+import importlib.util
+import re
+import subprocess
+import sys
+import tomllib
+
+import pytest
+import yaml
+from conftest import ROOT
+
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+
+
+def test_environment_files_follow_pyproject():
+    text = (ROOT / "environment.yml").read_bytes()
+    assert text == (ROOT / "binder/environment.yml").read_bytes()
+    python, pip, *packages = yaml.safe_load(text)["dependencies"]
+    assert (python, pip) == ("python=" + PROJECT["requires-python"].removeprefix(">="), "pip")
+    assert packages == PROJECT["dependencies"]
+    assert re.search(r"pip install (?!.*-e ).* \.$", (ROOT / "binder/postBuild").read_text(), re.M)
+
+
+def test_constraints_pin_every_dependency_and_hold_no_address():
+    lines = [x for x in (ROOT / "constraints.txt").read_text().splitlines() if x[0] != "#"]
+    assert all(re.fullmatch(r"[\w.-]+==[\w.]+", line) for line in lines)
+    pinned = {line.split("==")[0].lower() for line in lines}
+    needed = PROJECT["dependencies"] + PROJECT["optional-dependencies"]["test"]
+    assert {re.match(r"[\w-]+", item)[0] for item in needed} <= pinned
+
+
+def test_imports_run_one_way():
+    base = {"model"}
+    middle = base | {"analysis", "simulation", "papers", "course"}
+    for path in (ROOT / "dengue_lab").glob("*/**/*.py"):
+        layer, *inner = path.relative_to(ROOT / "dengue_lab").parts
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.level > len(inner):
+                assert node.module.split(".")[0] in (base if layer in middle else middle) | {layer}
+    probe = "import sys, dengue_lab; sys.exit(bool({'matplotlib', 'ipywidgets'} & {*sys.modules}))"
+    assert subprocess.run([sys.executable, "-c", probe]).returncode == 0
+
+
+@pytest.fixture
+def start(tmp_path, monkeypatch):
+    """start.py in an empty folder, with its commands recorded instead of run."""
+    for name in ("start.py", "pyproject.toml", "constraints.txt"):
+        (tmp_path / name).write_bytes((ROOT / name).read_bytes())
+    spec = importlib.util.spec_from_file_location("start", tmp_path / "start.py")
+    module = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    module.steps, module.failing = [], None
+
+    def run(_python, _flag, step, *rest):
+        module.steps.append(step)
+        module.PYTHON.parent.mkdir(parents=True, exist_ok=True)
+        module.PYTHON.touch()
+        assert not any(word in str(rest) for word in ("token", "--ip"))
+        return int(step == module.failing)
+
+    monkeypatch.setattr(module, "run", run)
+    return module
+
+
+def test_start_recovers_from_an_interrupted_install_and_then_skips_it(start):
+    start.failing = "pip"
+    with pytest.raises(SystemExit, match="again"):
+        start.main([])
+    start.failing = "pytest"
+    assert (start.main([]), start.main(["test"]), start.main(["tset"])) == (0, 1, 2)
+    assert start.steps == ["venv", "pip", "venv", "pip", "jupyterlab", "pytest"]
+    (start.ROOT / "constraints.txt").write_text("numpy==2.0")
+    start.main([])
+    assert start.steps[-2:] == ["pip", "jupyterlab"]
