@@ -3,11 +3,15 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from .analysis.bifurcation import bifurcation
 from .analysis.closed_forms import disease_free, endemic
 from .analysis.equilibria import equilibria
 from .analysis.lyapunov import lyapunov
+from .analysis.periodic import periodic_r0
 from .analysis.reproduction import next_generation, r0
 from .analysis.routh_hurwitz import routh_hurwitz
+from .analysis.sensitivity import sensitivity
+from .analysis.threshold import threshold
 from .course.ledger import Ledger
 from .model.errors import ModelError
 from .model.model import Model
@@ -32,6 +36,7 @@ __all__ = [
     "Ledger",
     "Model",
     "ModelError",
+    "bifurcation",
     "colour",
     "diagram",
     "disease_free",
@@ -40,12 +45,15 @@ __all__ = [
     "explore",
     "lyapunov",
     "next_generation",
+    "periodic_r0",
     "plot",
     "r0",
     "rk4",
     "routh_hurwitz",
     "schedule",
+    "sensitivity",
     "simulate",
+    "threshold",
 ]
 
 

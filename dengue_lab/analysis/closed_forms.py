@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import combinations
 from typing import Any
 
 import sympy as sp
 
 from ..model.errors import ModelError, listed
+from ..model.flows import reachable
 from ..model.model import Model, Values, checked, per_model
 from ..model.names import position
 from ..model.patience import OutOfReach, time_limit
@@ -14,7 +16,7 @@ from ..model.rendering import Named, Shown, aligned, latex, plain
 from ..model.terms import terms, tidy
 from ..model.values import require_autonomous
 from .elimination import Family, Stuck, eliminate
-from .rest import choosing, naive_states, open_choice, require_disease_free
+from .rest import choosing, naive_states, open_choice, require_disease_free, susceptible
 from .search import counters
 from .signs import evident_sign
 
@@ -191,7 +193,7 @@ def _endemic(model: Model, without: tuple[sp.Symbol, ...]) -> State:
             families = list(eliminate(_balances(model, unknowns, absent), unknowns))
         except Stuck:
             raise OutOfReach(message) from None
-        families = [f for f in families if all(evident_sign(x) != -1 for x in f.levels.values())]
+        families = [family for family in families if _may_be_positive(family)]
         if not families:
             raise ModelError(
                 "For general values there is no equilibrium with every infected state positive. "
@@ -203,19 +205,26 @@ def _endemic(model: Model, without: tuple[sp.Symbol, ...]) -> State:
         return _as_state(model, families[0], absent, idle)
 
 
+def _may_be_positive(family: Family) -> bool:
+    levels = [sp.S.One, *family.levels.values()]
+    return 0 not in levels and all(evident_sign(a / b) != -1 for a, b in combinations(levels, 2))
+
+
 def _balances(
     model: Model, unknowns: Sequence[sp.Symbol], absent: dict[sp.Symbol, sp.Expr]
 ) -> list[sp.Expr]:
-    """The equations, with each population's simpler total in place of its first one."""
+    """The equations, with the susceptibles' replaced by a total in which infection cancels."""
     equations = {state: model.equations[state].xreplace(absent) for state in unknowns}
+    links = [(flow.source, flow.target) for flow in model.flows]
     for group in model.populations:
-        if members := [state for state in group if state in equations]:
+        if heads := [state for state in group if state in susceptible(model) and state in unknowns]:
+            members = [state for state in unknowns if state in reachable(heads[:1], links)]
             parts = [t.value for state in members for t in terms(equations[state], unknowns)]
             total = sp.expand_mul(sp.Add(*parts), deep=False)
             if total == 0 and model._pinned:
                 total = sum(state - rest_family(model)[state] for state in members)
-            if total.is_polynomial(*unknowns) and sp.Poly(total, *unknowns).total_degree() <= 1:
-                equations[next((s for s in members if s not in model.infected), members[0])] = total
+            if total.is_polynomial(*unknowns):
+                equations[heads[0]] = total
     return list(equations.values())
 
 

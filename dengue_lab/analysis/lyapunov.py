@@ -195,10 +195,14 @@ def _candidate(
         "The function never increases. By LaSalle's principle, every bounded solution in the "
         "region approaches the largest invariant set on which the derivative is zero."
     )
-    if not domain.never_negative(-derivative):
+
+    def never_rises(domain: Domain) -> bool:  # a counterexample is much cheaper than a failed proof
+        return domain.counterexample(-derivative) is None and domain.never_negative(-derivative)
+
+    if not never_rises(domain):
         attempt = replace(attempt, assumptions=(_THRESHOLD,))
         domain = _below_threshold(model, base).assuming(region, model.states)
-        if not domain.never_negative(-derivative):
+        if not never_rises(domain):
             return _refuted(attempt, domain, "We could not decide the sign of the derivative.")
     return replace(attempt, proved=True, conclusion=words)
 

@@ -21,7 +21,7 @@ from .rest import choosing, open_choice, resting_states
 from .search import Root
 
 _NUMERICAL = "is within reach. Use r0(model, values), which finds it numerically."
-_DEPENDS = "The model has many disease-free states, and R0 depends on the choice."
+DEPENDS = "The model has many disease-free states, and R0 depends on the choice."
 
 
 @dataclass(frozen=True, repr=False)
@@ -79,7 +79,7 @@ def _next_generation(model: Model) -> NextGeneration:
         K = (F * inverse(V)).applyfunc(tidy)
         radius = spectral_radius(K)
     if free := [s for s in model.states if (K if radius is None else radius).has(s)]:
-        raise open_choice(model, free, _DEPENDS)
+        raise open_choice(model, free, DEPENDS)
     return NextGeneration(model.infected, F, V, K, radius)
 
 
@@ -205,7 +205,7 @@ def r0_at(model: Model, p: Array, known: list[Root] | None = None) -> tuple[floa
     if not np.allclose(radii, radii[0], rtol=1e-9, atol=0):
         moving = np.ptp(points, axis=0) > 1e-6 * np.max(points, axis=0)
         raise open_choice(
-            model, [s for s, m in zip(model.states, moving, strict=True) if m], _DEPENDS
+            model, [s for s, m in zip(model.states, moving, strict=True) if m], DEPENDS
         )
     return radii[0], points[0]
 

@@ -80,6 +80,15 @@ def pinned_levels(model: Model) -> tuple[Array, Callable[..., Array]]:
     return np.eye(len(model.states))[picked], vectorise(model, model._pinned.values())
 
 
+def naive_roots(model: Model, matrix: Array, p: Array) -> list[Root]:
+    """The equilibria of a population that the disease has never reached."""
+    if model._pinned:
+        rows, levels = pinned_levels(model)
+        matrix = np.vstack([matrix, constraints(model, rows, levels(np.zeros(len(rows.T)), p))])
+    seeds = [model.states.index(state) for state in naive_states(model)]
+    return list(search(model, matrix, p, seeds, starts=24))
+
+
 def resting_states(model: Model, p: Array, known: list[Root] | None = None) -> list[Array]:
     """The disease-free states that R0 may use: one, or samples of a continuum.
 
@@ -88,12 +97,7 @@ def resting_states(model: Model, p: Array, known: list[Root] | None = None) -> l
     require_disease_free(model)
     infected = is_infected(model)
     if known is None or model._pinned:
-        matrix = coefficients(model, p)
-        if model._pinned:
-            rows, levels = pinned_levels(model)
-            matrix = np.vstack([matrix, constraints(model, rows, levels(np.zeros(len(rows.T)), p))])
-        seeds = [model.states.index(state) for state in naive_states(model)]
-        known = list(search(model, matrix, p, seeds, starts=24))
+        known = naive_roots(model, coefficients(model, p), p)
     points = [root.x for root in known if not root.x[infected].any()]
     if not points:
         raise ModelError(

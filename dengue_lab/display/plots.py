@@ -1,18 +1,34 @@
 """Standard figures of results."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
 import sympy as sp
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
+from ..analysis.bifurcation import Bifurcation
+from ..analysis.equilibria import VERDICTS
+from ..analysis.reproduction import r0
+from ..analysis.sensitivity import Sensitivity
 from ..model.errors import ModelError
 from ..model.model import Model
 from ..model.names import position
 from ..simulation.run import Run
-from .style import Picture, amount_label, axis_label, legend_label, line_styles, literal, plain_axes
+from .style import (
+    Picture,
+    amount_label,
+    axis_label,
+    colour,
+    legend_label,
+    line_styles,
+    literal,
+    plain_axes,
+    tex,
+)
 
 
 def panels(model: Model, names: Iterable[Any] | None) -> list[list[sp.Symbol]]:
@@ -30,21 +46,89 @@ def decades(axes: Axes) -> None:
 
 
 def plot(
-    run: Run | Mapping[str, Run],
+    result: Run | Mapping[str, Run] | Bifurcation | Sensitivity,
     names: Iterable[Any] | None = None,
     *,
     log: bool = False,
+    against: str = "parameter",
     title: str = "",
 ) -> Picture:
-    """States against time, with one panel for each population.
+    """Draw a result. `names` chooses the states.
 
-    Given a mapping from labels to runs, it compares them, with one panel for each state.
+    - A run: states against time, with one panel for each population.
+    - A mapping from labels to runs: the runs compared, with one panel for each state.
+    - A bifurcation: its branches `against` the "parameter" or "r0".
+    - Sensitivity indices: a bar chart.
     """
+    if isinstance(result, Sensitivity):
+        return finish(_bars(result), title, f"Sensitivity indices of {result.of}")
+    if isinstance(result, Bifurcation):
+        return finish(_diagram(result, names, against, log), title, "Bifurcation diagram")
+    return _runs(result, names, log, title)
+
+
+def _bars(indices: Sensitivity) -> Picture:
+    figure = Picture(figsize=(7, 0.9 + 0.27 * len(indices)), layout="constrained")
+    axes = plain_axes(figure.add_subplot())
+    colours = [colour("I" if index > 0 else "S") for index in indices.values()]
+    bars = axes.barh(range(len(indices)), list(indices.values()), color=colours)
+    axes.bar_label(bars, fmt="%+.3g", padding=3, fontsize=9)
+    axes.axvline(0, color="black", lw=0.8)
+    axes.use_sticky_edges = False
+    axes.margins(x=0.15, y=0.02)
+    axes.set_yticks(range(len(indices)), list(map(tex, indices)))
+    axes.invert_yaxis()
+    axes.set_xlabel(f"% change in {tex(indices.of)} when the parameter rises by 1%")
+    return figure
+
+
+def _diagram(result: Bifurcation, names: Iterable[Any] | None, against: str, log: bool) -> Picture:
+    model = result.model
+    by_r0 = position(str(against).lower(), ("parameter", "r0"), "a choice for against=") == 1
+    chosen = [s for group in panels(model, names or [watched(model, model.states)]) for s in group]
+    figure = Picture(figsize=(7, 0.8 + 2.7 * len(chosen)), layout="constrained")
+
+    @cache
+    def across(value: float) -> float:
+        return r0(model, {**result.values, result.parameter: value}) if by_r0 else value
+
+    for k, state in enumerate(chosen):
+        axes = plain_axes(figure.add_subplot(len(chosen), 1, k + 1))
+        draw_branches(axes, result, state, across)
+        label = "$R_0$" if by_r0 else axis_label(model, result.parameter)
+        axes.set(xlabel=label, ylabel=axis_label(model, state), yscale="log" if log else "linear")
+    return figure
+
+
+def draw_branches(
+    axes: Axes, result: Bifurcation, state: sp.Symbol, across: Callable[[float], float] = float
+) -> None:
+    """Stable branches solid, unstable ones dashed, and a marker at each fold and Hopf point."""
+    keys = {}
+    for branch in result.branches:
+        dashes = {True: "-", False: "--", None: ":"}[branch.stable]
+        paint = colour("I" if branch.endemic else "S")
+        axes.plot(list(map(across, branch.parameter)), branch[state], c=paint, ls=dashes, lw=2)
+        keys[VERDICTS[branch.stable]] = Line2D([], [], c="black", ls=dashes)
+    for kind, value, x in result._marks:
+        if marker := {"fold": "ko", "hopf": "kD"}.get(kind):
+            level = x[result.model.states.index(state)]
+            keys[kind.replace("hopf", "Hopf")] = axes.plot(across(value), level, marker, ms=5)[0]
+    if keys:
+        legend_above(axes, list(keys.values()), list(keys))
+
+
+def watched(model: Model, states: Sequence[sp.Symbol]) -> sp.Symbol:
+    """The state of most interest: the first that is infectious, or else infected."""
+    infected = [state for state in states if state in model.infected]
+    tops = sp.Tuple(*(sp.numer(rate) for rate in model.new_infections))
+    return ([state for state in infected if tops.has(state)] or infected or states)[0]
+
+
+def _runs(run: Any, names: Iterable[Any] | None, log: bool, title: str) -> Picture:
     runs = dict(run) if isinstance(run, Mapping) else {"": run}
     if not runs or not all(isinstance(one, Run) for one in runs.values()):
-        raise ModelError(
-            "plot takes the result of simulate or rk4, or a mapping of labels to them."
-        )
+        raise ModelError("plot draws the result of simulate, rk4, bifurcation or sensitivity.")
     model = next(iter(runs.values())).model
     groups = panels(model, names)
     if isinstance(run, Mapping):
@@ -69,6 +153,7 @@ def plot(
         else:
             legend_above(axes, lines, labels)
         axes.set(xlabel=axis_label(model, "t"), ylabel=amount_label(model, group), xmargin=0)
+        axes.locator_params(axis="x", nbins=6)
         if log:
             decades(axes)
         elif min(np.min(line.get_ydata()) for line in lines) >= 0:

@@ -70,8 +70,19 @@ def amount_label(model: Model, states: Iterable[sp.Symbol]) -> str:
     return literal(", ".join(filter(None, units))) or "amount"
 
 
+def short(value: float, _: Any = None) -> str:
+    """A narrow tick label that needs no multiplier above the axis: 400k, 1.5M, 2e-5."""
+    if 1e5 <= abs(value) < 1e9:
+        return f"{value / 1e3:.6g}k" if abs(value) < 1e6 else f"{value / 1e6:.6g}M"
+    if abs(value) >= 1e9 or 0 < abs(value) < 1e-3:
+        digits, _, power = f"{value:.3e}".partition("e")
+        return f"{float(digits):g}e{int(power)}"
+    return f"{value:.6g}"
+
+
 def plain_axes(axes: Axes) -> Axes:
     axes.spines[["top", "right"]].set_visible(False)
+    axes.yaxis.set_major_formatter(short)
     return axes
 
 

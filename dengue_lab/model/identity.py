@@ -17,7 +17,12 @@ def identical(left: sp.Expr, right: sp.Expr, seconds: float = 10) -> bool | None
         for size in (1, 1, 1, 10, 10, 100):
             point = {s: sp.Rational(size * draw.randint(1, 9972), 9973) for s in symbols}
             a, b = (side.evalf(40, subs=point) for side in (left, right))
-            if a.is_real and b.is_real and abs(a - b) > 1e-25 * (abs(a) + abs(b)) + 1e-90:
+            if (
+                a.is_finite
+                and b.is_finite
+                and (a.is_real or b.is_real)
+                and abs(a - b) > 1e-25 * (abs(a) + abs(b)) + 1e-90
+            ):
                 return False
         positive = {s: sp.Dummy(positive=True) for s in symbols}
         left, right = left.xreplace(positive), right.xreplace(positive)

@@ -39,6 +39,16 @@ def is_smoothly_timed(model: Model, values: Sequence[Any]) -> bool:
     return bool(_clocks(model)) or any(isinstance(value, Varying) for value in values)
 
 
+def signals(model: Model, values: Sequence[Value]) -> list[Callable[[Array], Array]]:
+    """The functions of time, other than schedules, that the rates are made of."""
+    nobody = np.zeros(len(model.states))
+
+    def reading(clock: Callable[..., Array]) -> Callable[[Array], Array]:
+        return lambda t: clock(nobody, at(values, t), t)[0]
+
+    return [*(v for v in values if isinstance(v, Varying)), *map(reading, _clocks(model))]
+
+
 def breakpoints(model: Model, values: Sequence[Value], start: float, end: float) -> list[float]:
     """Times from start to end, between which every rate is continuous and monotone.
 
@@ -49,14 +59,10 @@ def breakpoints(model: Model, values: Sequence[Value], start: float, end: float)
     for value in values:
         if isinstance(value, Schedule):
             found.update(value.times)
-    signals: list[Callable[[Array], Array]] = [v for v in values if isinstance(v, Varying)]
-    nobody = np.zeros(len(model.states))
-    for clock in _clocks(model):
-        signals.append(lambda t, clock=clock: clock(nobody, at(values, t), t)[0])  # type: ignore[misc]
-    if signals:
+    if watched := signals(model, values):
         count = int(np.clip((end - start) / SPACING, FEWEST_SAMPLES, MOST_SAMPLES))
         grid = np.linspace(start, end, count + 1)
-        for signal in signals:
+        for signal in watched:
             found.update(_turns_and_jumps(signal, grid).tolist())
     return sorted(time for time in found if start <= time <= end)
 

@@ -81,7 +81,7 @@ def _fixed_steps(model: Model, values: list[Value], start: Array, h: float, step
             k4 = f(t + h, x[n] + h * k3)
             x[n + 1] = x[n] + h / 6 * (k1 + 2 * k2 + 2 * k3 + k4)
             if not np.isfinite(x[n + 1]).all():
-                state = model.states[int(np.argmin(np.isfinite(x[n + 1])))]
+                state = model.states[int(np.argmax(np.abs(x[n])))]
                 raise ModelError(
                     f"RK4 with h = {h:g} broke down at t = {t + h:g}: '{state}' is no longer "
                     "finite. Take a shorter step, or use simulate."

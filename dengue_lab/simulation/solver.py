@@ -80,7 +80,7 @@ class _Walk:
             end = max(t + span, np.nextafter(t, end))
         modes = np.where(plain, Mode.PLAIN, np.where(awake, Mode.LOG, Mode.ABSENT))
         atol = np.where(plain, self.absolute(reach), self.rtol)
-        rtol = np.where(plain, self.rtol, 1e-14)
+        rtol = np.where(plain, self.rtol, 5e-14)  # the least that LSODA accepts
         step = 1e-6 / fastest
         return Stretch(
             self.model, self.values, t, end, modes.astype(np.uint8), active, atol, rtol, step

@@ -16,7 +16,7 @@ from PIL import Image
 
 from ...model.model import Model
 from ..plots import legend_above
-from ..style import amount_label, axis_label, legend_label, line_styles, plain_axes
+from ..style import amount_label, axis_label, legend_label, line_styles, plain_axes, short
 from .frame import Frame
 
 WIDTH, ROW_HEIGHT, FONT = 860, 265, 8.5
@@ -44,15 +44,6 @@ def ceiling(value: float) -> float:
         return 1.0
     unit = 10.0 ** math.floor(math.log10(value))
     return next(step * unit for step in (1, 2, 5, 10) if step * unit >= value * (1 - 1e-6))
-
-
-def short(value: float, _: Any = None) -> str:
-    """A tick label that fits the fixed margin, and needs no slow mathematical type."""
-    return (
-        f"{value:.6g}".replace("e-0", "e-").replace("e+0", "e")
-        if abs(value) >= 1e-3 or not value
-        else f"{value:.1e}".replace(".0e", "e").replace("e-0", "e-")
-    )
 
 
 def power_of_ten(power: float, _: Any = None) -> str:

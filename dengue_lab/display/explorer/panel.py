@@ -17,7 +17,7 @@ from ...model.names import position
 from ...model.rendering import Named
 from ...model.values import constant, read_initial, read_times, read_values
 from ...simulation.run import Run
-from ..plots import panels
+from ..plots import panels, watched
 from .canvas import WIDTH, Canvas, Curves
 from .controls import Control, default_range, symbol_html
 from .frame import Frame, compute
@@ -67,11 +67,7 @@ class Panel(widgets.VBox):  # type: ignore[misc]
         self._fixed = dict(self._defaults)
         self._presets = {str(label): self._read(changes) for label, changes in presets.items()}
         groups = panels(model, show)
-        drawn = [state for group in groups for state in group]
-        infectious = [
-            state for state in drawn if state in model.infected and model.new_infections.has(state)
-        ]
-        self._watched = (infectious or [s for s in drawn if s in model.infected] or drawn)[0]
+        self._watched = watched(model, [state for group in groups for state in group])
         self._frame: Frame | None = None
         self._pinned: Frame | None = None
         self._stale, self._error = True, ""

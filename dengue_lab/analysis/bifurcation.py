@@ -1,0 +1,171 @@
+"""The branches of equilibria as one parameter changes, with their folds and Hopf points."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from ..model.errors import interval
+from ..model.model import Model, Values
+from ..model.rendering import Named
+from ..model.values import Array, read_initial
+from .continuation import WEIGHT, Curve, Family, Point, distance
+from .equilibria import VERDICTS, verdict
+from .rest import choosing, resting_states
+from .search import is_infected
+from .threshold import varying
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Branch(Named[Array]):
+    """A stretch of equilibria of one stability. `branch["I"]` runs along `branch.parameter`."""
+
+    _items: dict[str, Array]
+    parameter: Array
+    stable: bool | None
+    endemic: bool
+
+    def __repr__(self) -> str:
+        kind = "endemic" if self.endemic else "disease-free"
+        ends = sorted(round(end, 9) + 0.0 for end in self.parameter[[0, -1]].tolist())
+        return f"{kind}, {VERDICTS[self.stable]}, from {ends[0]:.6g} to {ends[1]:.6g}"
+
+    def _repr_markdown_(self) -> None:
+        return None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Bifurcation:
+    """`folds`, `hopfs` and `crossings` (where two branches meet) are values of the parameter."""
+
+    model: Model
+    values: Named[float]
+    parameter: str
+    branches: list[Branch]
+    folds: list[float]
+    hopfs: list[float]
+    crossings: list[float]
+    _marks: list[tuple[str, float, Array]]
+
+    def __repr__(self) -> str:
+        points = {"crossings": self.crossings, "folds": self.folds, "Hopf points": self.hopfs}
+        lines = [f"{k}: {', '.join(f'{x:.8g}' for x in v) or 'none'}" for k, v in points.items()]
+        return "\n".join([f"Branches along {self.parameter}", *map(repr, self.branches), *lines])
+
+
+def bifurcation(
+    model: Model,
+    values: Values,
+    parameter: Any,
+    between: tuple[float, float],
+    *,
+    initial: Values | None = None,
+    disease_free: Values | None = None,
+) -> Bifurcation:
+    """Follow every branch of equilibria across a range, by pseudo-arclength continuation.
+
+    Branches are started from the equilibria at 17 values and beside every crossing. A closed
+    loop that lies wholly between two of those values is missed; a narrower range finds it.
+
+    >>> from dengue_lab import Model
+    >>> harvest = Model.from_equations("x' = x*(1 - x) - h")
+    >>> [round(fold, 9) for fold in bifurcation(harvest, {}, "h", (0.1, 0.5)).folds]
+    [0.25]
+    """
+    model, ends = choosing(model, disease_free), interval(between, "The range")
+    k, p = varying(model, values, parameter, sum(ends) / 2)
+    start = None if initial is None else read_initial(model, initial)
+    if start is None and model._pinned:
+        if not any(level.has(model.parameters[k]) for level in model._pinned.values()):
+            start = resting_states(model, p)[0]
+    return trace(Family(model, p, k, ends, start))
+
+
+def trace(family: Family, seeds: int = 17, starts: int = 50, step: float = 0.012) -> Bifurcation:
+    model, marks, branches = family.model, [], []
+    traced: dict[bytes, list[Array]] = {}
+    places = np.linspace(0.5 - 0.49937, 0.5 + 0.49871, seeds).tolist()  # off any round number
+    for s in places:
+        for root in family.system(s).roots(starts):
+            present = root.x > 0
+            z = np.append(WEIGHT * np.log(root.x[present]), s)
+            known = traced.setdefault(present.tobytes(), [])
+            if any(distance(z, line) < step / 8 for line in known):
+                continue
+            curve = Curve(family, present, step)
+            if len(points := curve.through(z)) < 2:
+                continue
+            known.append(np.array([point.z for point in points]))
+            points, events = _with_events(curve, points)
+            branches += _branches(curve, points, [i for i, _ in events])
+            for i, kind in events:
+                z = points[i].z
+                marks.append((kind, float(family.value(z[-1])), curve.states(z)))
+                if kind == "crossing":
+                    places += [near for near in z[-1] + np.array([-1e-5, 1e-5]) if 0 < near < 1]
+    branches.sort(key=lambda b: (b.endemic, round(b.parameter.min(), 6), not b.stable))
+    found = [
+        _distinct([v for k, v, _ in marks if k == kind]) for kind in ("fold", "hopf", "crossing")
+    ]
+    values = Named(dict(zip(model.parameters, family.p.tolist(), strict=True)))
+    name = model.parameters[family.k].name
+    return Bifurcation(model, values, name, branches, found[0], found[1], found[2], marks)
+
+
+def _distinct(values: list[float]) -> list[float]:
+    values = sorted(values)
+    return [b for a, b in pairwise([-np.inf, *values]) if not np.isclose(a, b, rtol=1e-7, atol=0)]
+
+
+def _with_events(curve: Curve, points: list[Point]) -> tuple[list[Point], list[tuple[int, str]]]:
+    """The points with folds and changes of stability put in, and where those now stand."""
+
+    def growing(point: Point) -> int:
+        eigenvalues = curve.eigenvalues(point.z)
+        return int((eigenvalues.real > 1e-14 * np.abs(eigenvalues).max(initial=0)).sum())
+
+    def kind(point: Point) -> str:
+        eigenvalues = curve.eigenvalues(point.z)
+        nearest = eigenvalues[np.argmin(np.abs(eigenvalues.real))]
+        return "hopf" if abs(nearest.imag) > 1e-9 * np.abs(eigenvalues).max() else "crossing"
+
+    merged, events, counts = [points[0]], [], list(map(growing, points))
+    for (a, b), (before, after) in zip(pairwise(points), pairwise(counts), strict=True):
+        found = []
+        if not curve.upright(a, b, 1e-7):  # there, the slowest eigenvalue is lost in rounding
+            folds = curve.changes(a, b, lambda point: int(point.tangent[-1] > 0))
+            others = curve.changes(a, b, growing) if before != after else []
+            found = [(point, "fold") for point in folds]
+            found += [(p, kind(p)) for p in others if kind(p) == "hopf" or not folds]
+        for point, name in sorted(found, key=lambda pair: np.linalg.norm(pair[0].z - a.z)):
+            events.append((len(merged), name))
+            merged.append(point)
+        merged.append(b)
+    return merged, events
+
+
+def _branches(curve: Curve, points: list[Point], cuts: list[int]) -> list[Branch]:
+    model = curve.family.model
+    if cuts and points[0] is points[-1]:  # a closed loop: begin it where something happens
+        points = points[cuts[0] : -1] + points[: cuts[0] + 1]
+        cuts = [cut - cuts[0] for cut in cuts[1:]]
+    x = np.array([curve.states(point.z) for point in points])
+    for end, inner, outwards in ((0, 1, -1), (-1, -2, 1)):
+        if curve.upright(points[end], points[inner]):  # the branch meets a smaller face here
+            heading = outwards * points[end].tangent[:-1]
+            x[end, np.flatnonzero(curve.present)[heading < -0.05 * np.abs(heading).max()]] = 0
+    parameter = np.array([curve.family.value(point.z[-1]) for point in points])
+    pieces: list[tuple[int, int, bool | None]] = []
+    for first, last in pairwise([0, *cuts, len(points) - 1]):
+        inside = points[first + 1 : last] or [points[first if first == 0 else last]]
+        spectra = [curve.eigenvalues(point.z) for point in inside[:: 1 + len(inside) // 8]]
+        stable = verdict(max(spectra, key=lambda e: abs(e.real.max(initial=-np.inf))))
+        pieces.append(
+            (pieces.pop()[0] if pieces and pieces[-1][2] == stable else first, last, stable)
+        )
+    endemic, names = bool((curve.present & is_infected(model)).any()), list(map(str, model.states))
+    return [
+        Branch(dict(zip(names, x[i : j + 1].T, strict=True)), parameter[i : j + 1], stable, endemic)
+        for i, j, stable in pieces
+    ]

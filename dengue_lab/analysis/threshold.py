@@ -1,0 +1,143 @@
+"""Where R0 = 1, and which way the endemic branch leaves (Castillo-Chavez & Song 2004)."""
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from scipy.optimize import brentq
+
+from ..model.errors import ModelError, interval
+from ..model.model import Model, Values, by_name
+from ..model.names import position
+from ..model.numeric import jacobian, slope
+from ..model.values import Array, constants
+from .equilibria import conserved
+from .reproduction import f_and_v, r0_at
+from .rest import choosing
+from .search import coefficients, counters, is_infected
+from .sensitivity import dominant, rest_shift
+
+
+@dataclass(frozen=True, repr=False)
+class Threshold:
+    """Near the threshold, the size c of the infection obeys c' = (a/2) c^2 + b (p - value) c.
+
+    `direction` is "backward" if a > 0: then endemic states exist where R0 < 1. It is "forward" if
+    a < 0, and "undecided" if a vanishes. b is negative for a parameter that lowers R0.
+    """
+
+    parameter: str
+    value: float
+    direction: str
+    a: float
+    b: float
+
+    def __repr__(self) -> str:
+        return (
+            f"R0 = 1 at {self.parameter} = {self.value:.8g}; "
+            f"{self.direction} (a = {self.a:.4g}, b = {self.b:.4g})"
+        )
+
+
+def varying(model: Model, values: Values, parameter: Any, default: float) -> tuple[int, Array]:
+    """The parameter's position, and the values. Its own value may be left out."""
+    k = position(parameter, model.parameters, "a parameter of this model")
+    return k, constants(model, {model.parameters[k].name: default} | by_name(values, "values"))
+
+
+def with_value(p: Array, k: int, value: float) -> Array:
+    changed = p.copy()
+    changed[k] = value
+    return changed
+
+
+def threshold(
+    model: Model,
+    values: Values,
+    parameter: Any,
+    *,
+    between: tuple[float, float] | None = None,
+    disease_free: Values | None = None,
+) -> Threshold:
+    """The value of a parameter at which R0 = 1: the nearest to the given one, or one `between`.
+
+    With w and v the right and left null vectors of the Jacobian there, a = v . D^2 f (w, w) and
+    b = v . (dJ/dp) w. The infected entries of w add up to 1, and v . w = 1.
+
+    >>> from dengue_lab import Model
+    >>> sis = Model.from_equations("I' = beta*(1 - I)*I - gamma*I", infected=["I"])
+    >>> threshold(sis, {"beta": 1, "gamma": 3}, "beta")
+    R0 = 1 at beta = 3; forward (a = -6, b = 1)
+    """
+    model = choosing(model, disease_free)
+    k, p = varying(model, values, parameter, 1.0)
+    name = model.parameters[k].name
+    p[k] = _crossing(model, p, k, None if between is None else interval(between, "between"))
+    a, b, doubt = _centre_manifold(model, p, k)
+    direction = "backward" if a > doubt else "forward" if a < -doubt else "undecided"
+    return Threshold(name, float(p[k]), direction, a, b)
+
+
+def _crossing(model: Model, p: Array, k: int, between: tuple[float, float] | None) -> float:
+    known: dict[float, float] = {}
+    errors: list[ModelError] = []
+
+    def excess(value: float) -> float:
+        if value not in known:
+            try:
+                known[value] = r0_at(model, with_value(p, k, value))[0] - 1
+            except ModelError as error:
+                errors.append(error)
+                known[value] = math.nan
+        return known[value]
+
+    if between is None:
+        powers = np.concatenate([np.arange(0, 3, 0.125), np.arange(3, 13)])
+        up, down = ((p[k] or 1e-3) * 10 ** (sign * powers) for sign in (1, -1))
+        cells = [c for pair in zip(pairwise(up), pairwise(down), strict=True) for c in pair]
+        cells.append((down[-1], 0.0))
+    else:
+        cells = list(pairwise(np.linspace(*between, 41)))
+    for near, far in cells:
+        if math.isnan(excess(near)):
+            near, far = far, near
+        for _ in range(40):  # R0 may stop being defined just past the crossing, as at a fraction 1
+            if math.isnan(excess(near)) or not math.isnan(excess(far)):
+                break
+            middle = (near + far) / 2
+            near, far = (middle, far) if excess(middle) * excess(near) > 0 else (near, middle)
+        if excess(near) * excess(far) <= 0 and excess(near) != excess(far):
+            root = brentq(excess, near, far, xtol=1e-300, rtol=1e-14, disp=False)
+            if abs(excess(root)) < 1e-6:  # not a jump across 1
+                return float(root)
+    seen = [value + 1 for value in known.values() if not math.isnan(value)]
+    if not seen:
+        raise errors[0]
+    raise ModelError(
+        f"R0 does not cross 1 as '{model.parameters[k]}' goes from {min(known):.3g} to "
+        f"{max(known):.3g}: it stays between {min(seen):.4g} and {max(seen):.4g}."
+    )
+
+
+def _centre_manifold(model: Model, p: Array, k: int) -> tuple[float, float, float]:
+    """a, b, and the size below which a is only rounding."""
+    x, sick = r0_at(model, p)[1], is_infected(model)
+    J, healthy = jacobian(model)(x, p), ~sick & ~counters(model)
+    v, w = np.zeros((2, len(x)))
+    tie = "Two strains or groups reach R0 = 1 together, so the bifurcation has no one direction."
+    v[sick], w[sick] = dominant(J[sick][:, sick], tie)
+    v, w = v * w.sum(), w / w.sum()
+    dp = np.eye(len(p))[k]
+    b = v @ slope(jacobian(model), x, p, rest_shift(model, x, p, dp[:, None])[:, 0], dp) @ w
+    J[:, sick] *= np.abs(J[:, sick]) > 1e-12 * f_and_v(model)(x, p)[0].max()  # cancelled at R0 = 1
+    rows = np.vstack([J[healthy], conserved(model, coefficients(model, p))])
+    rows = rows[rows.any(axis=1)]
+    rows /= np.abs(rows).max(axis=1, keepdims=True, initial=0)
+    w[healthy], _, rank, _ = np.linalg.lstsq(rows[:, healthy], -rows @ w, rcond=1e-14)
+    if rank < healthy.sum() or (np.abs(rows @ w) > 1e-7 * np.abs(w).max()).any():
+        return math.nan, float(b), 0.0  # another zero eigenvalue, as with no births
+    curvature = slope(jacobian(model), x[:, None], p[:, None], np.diag(w), 0)
+    parts = v[:, None, None] * curvature * w[:, None]
+    return float(parts.sum()), float(b), 1e-9 * float(np.abs(parts).sum())

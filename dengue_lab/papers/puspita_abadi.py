@@ -1,0 +1,63 @@
+"""Puspita & Abadi: treatment and fogging. Time is in days."""
+
+from ..model.model import Model
+
+citation = (
+    "K. G. Puspita and Abadi, Analisis Kestabilan Model Matematika Penyebaran Penyakit Demam "
+    "Berdarah Dengue dengan Pengaruh Treatment dan Fogging, Universitas Negeri Surabaya."
+)
+
+# System (4.1).
+model = Model.from_flows(
+    """
+        -> S_h : A_h
+    S_h => I_h : c*beta_h*S_h*I_v/N_h
+    I_h -> T_h : sigma_h*I_h
+    T_h -> R_h : delta_h*T_h
+    S_h ->     : mu_h*S_h
+    I_h ->     : mu_h*I_h
+    T_h ->     : mu_h*T_h
+    R_h ->     : mu_h*R_h
+        -> S_v : A_v
+    S_v => I_v : c*beta_v*S_v*I_h/N_h
+    S_v ->     : (mu_v + p)*S_v
+    I_v ->     : (mu_v + p)*I_v
+    """,
+    infected=["I_h", "I_v"],
+    meanings={
+        "S_h": ("susceptible", "people"),
+        "I_h": ("infectious", "people"),
+        "T_h": ("in hospital", "people"),
+        "R_h": ("recovered", "people"),
+        "S_v": ("susceptible", "mosquitoes"),
+        "I_v": ("infectious", "mosquitoes"),
+        "A_h": ("births", "people per day"),
+        "A_v": ("new mosquitoes", "per day"),
+        "N_h": ("size of the village", "people"),
+        "c": ("bites by one mosquito", "per day"),
+        "p": ("death rate from fogging", "per day"),
+        "beta_h": ("chance that a bite infects a person", "probability"),
+        "beta_v": ("chance that a bite infects a mosquito", "probability"),
+        "sigma_h": ("rate of going to hospital", "per day"),
+        "delta_h": ("rate of leaving hospital", "per day"),
+        "mu_h": ("human death rate", "per day"),
+        "mu_v": ("natural mosquito death rate", "per day"),
+        "t": ("time", "days"),
+    },
+)
+
+table_4_2 = {
+    "A_h": 1000 / (65 * 365),
+    "A_v": 500 / 30,
+    "mu_h": 1 / (65 * 365),
+    "mu_v": 1 / 30,
+    "p": 0.5,
+    "c": 1,
+    "beta_h": 0.75,
+    "beta_v": 0.375,
+    "sigma_h": 1 / 4,
+    "delta_h": 1 / 14,
+    "N_h": 1000,
+}
+endemic_values = table_4_2 | {"c": 2, "p": 0.1}
+start = {"S_h": 980, "I_h": 20, "T_h": 0, "R_h": 0, "S_v": 499, "I_v": 20}
