@@ -1,11 +1,13 @@
 """What nbval cannot see for itself. nbval runs every notebook as well; see pyproject.toml."""
 
+import re
+import runpy
 import subprocess
 import sys
 
 import nbformat
 import pytest
-from conftest import LESSONS
+from conftest import LESSONS, ROOT
 
 
 @pytest.mark.parametrize("path", LESSONS, ids=lambda path: path.stem)
@@ -36,3 +38,13 @@ def test_a_changed_parameter_fails_nbval(tmp_path):
         results.append(subprocess.run(command, cwd=tmp_path, capture_output=True, timeout=200))
     assert [result.returncode for result in results] == [0, 1]
     assert b"differs" in results[1].stdout
+
+
+def test_the_errata_follow_the_ledgers():
+    errata = runpy.run_path(str(ROOT / "tools/errata.py"))
+    page = errata["PAGE"].read_text(encoding="utf-8")
+    assert page == errata["page"](), "Run: python tools/errata.py"
+    papers = [path for path in LESSONS if path.parent.name == "notebooks"]
+    texts = "".join(path.read_text(encoding="utf-8") for path in papers)
+    counted = {int(n) for n in re.findall(r"differs: (\d+)", texts)}
+    assert counted == {part.count("**differs**") for part in page.split("\n## ")[1:]}

@@ -1,0 +1,69 @@
+"""Pertiwi: reference values that were computed independently of this package."""
+
+import pytest
+import sympy as sp
+from pytest import approx
+
+import dengue_lab as dl
+from dengue_lab.papers import pertiwi as paper
+
+both = pytest.mark.parametrize("model", [paper.model, paper.reduced], ids=["full", "reduced"])
+
+
+@both
+def test_tables_4_2_and_4_4(model):
+    assert dl.r0(model, paper.table_4_2) == approx(0.32)
+    assert dl.r0(model, paper.table_4_4) == approx(1.4294118, abs=5e-8)
+    assert list(dl.equilibria(model, paper.table_4_2)[0].values())[:2] == approx([0.075, 0.025])
+    point = list(dl.equilibria(model, paper.table_4_4)[1].values())[:4]
+    assert point == approx([0.32937423, 0.019795539, 0.053234201, 0.017744734], rel=3e-8)
+
+
+@both
+def test_table_4_1_is_forward(model):
+    result = dl.threshold(model, paper.table_4_1, "beta")
+    assert (result.value, result.direction) == (approx(12.4, rel=1e-12), "forward")
+    assert dl.bifurcation(model, paper.table_4_1, "beta", (5, 40)).folds == []
+    assert dl.r0(model, paper.table_4_1) == approx(2.0967742, abs=5e-8)
+    assert [e["I"] for e in dl.equilibria(model, paper.table_4_1)] == approx([0, 0.45060811], 1e-8)
+
+
+def test_the_quadratic_gives_the_thesis_numbers():
+    polynomial, beta = dl.endemic(paper.reduced).polynomial, sp.Symbol("beta")
+    others = {name: value for name, value in paper.table_4_1.items() if name != "beta"}
+    A, B, C = (c.subs(others) for c in polynomial.all_coeffs())
+    scale = 0.2 * beta * (5 * 0.5 + 0.2 * 12.4) / A  # to the thesis's A
+    assert float((B * scale).subs(beta, 12.4)) == approx(0.9168)
+    assert float(max(sp.solve(B, beta))) == approx(13.898039, abs=5e-7)
+    assert float((1 - B**2 * (1 - beta / 12.4) / (4 * A * C)).subs(beta, 26)) == approx(0.69760776)
+
+
+@both
+def test_the_backward_case(model):
+    values = paper.backward_values
+    result = dl.threshold(model, values, "beta")
+    assert (result.value, result.direction) == (approx(16.533333, abs=5e-7), "backward")
+    (fold,) = dl.bifurcation(model, values, "beta", (10, 25)).folds
+    assert (fold, dl.r0(model, values | {"beta": fold})) == approx((14.654872, 0.886383), abs=5e-7)
+    found = dl.equilibria(model, values)
+    assert [e["I"] for e in found] == approx([0, 0.0449281928, 0.331116334], rel=2e-9)
+    assert [e.stable for e in found] == [True, False, True]
+    turns = [
+        dl.threshold(model, paper.table_4_1 | {"eta": eta}, "beta")
+        for eta in (0.3076086, 0.3076088)
+    ]
+    assert [turn.direction for turn in turns] == ["forward", "backward"]
+
+
+@both
+def test_r0_below_one_proves_nothing_but_a_stronger_condition_does(model):
+    assert not dl.lyapunov(model).proved
+    assert not dl.lyapunov(model, "I", ["sigma <= 1"]).proved
+    assert dl.lyapunov(model, "I", ["sigma <= 1", "beta*K < mu + alpha + gamma"]).proved
+
+
+def test_the_printed_equations_lose_people():
+    rates = paper.model.equations
+    rates[sp.Symbol("R")] -= sp.Symbol("eta") * sp.Symbol("T")
+    printed = dl.Model.from_equations("\n".join(f"{s}' = {f}" for s, f in rates.items()), ["I"])
+    assert sum(dl.equilibria(printed, paper.table_4_4)[1].values()) == approx(0.46649, abs=5e-6)

@@ -1,0 +1,44 @@
+"""Write docs/errata.md from the ledgers in the executed lessons.
+
+python tools/errata.py
+"""
+
+import re
+from pathlib import Path
+
+import nbformat
+
+from dengue_lab.course.ledger import DIFFERS, HEADER, UNCHECKED
+from dengue_lab.model.rendering import table
+
+ROOT = Path(__file__).resolve().parents[1]
+PAGE = ROOT / "docs" / "errata.md"
+INTRODUCTION = """# Errata
+
+Every place where a paper and our results differ, and every claim that our copy does not let us
+check. Our copies are scans, so a few slips may be the scanner's. Each lesson shows the
+computation, the cause, and what still stands.
+
+`python tools/errata.py` writes this page from the lessons' ledgers.
+"""
+
+
+def section(path: Path) -> str:
+    notebook = nbformat.read(path, as_version=4)
+    last = [cell for cell in notebook.cells if cell.source == "ledger"][-1]
+    title, _, _, _, *lines = last.outputs[0].data["text/markdown"].splitlines()
+    rows = [line[2:-2].split(" | ") for line in lines]
+    verdict = HEADER.index("verdict")
+    rows = [row for row in rows if row[verdict].strip("*") in (DIFFERS, UNCHECKED)]
+    authors = re.split(r"\*\*", title)[1]
+    link = f"[lesson {int(path.name[:2])}](../notebooks/{path.name})"
+    return f"\n## {authors}\n\nShown in {link}.\n\n{table(HEADER, rows)}\n"
+
+
+def page() -> str:
+    lessons = sorted((ROOT / "notebooks").glob("[0-9][0-9]_*.ipynb"))
+    return INTRODUCTION + "".join(section(path) for path in lessons if path.name[:2] != "00")
+
+
+if __name__ == "__main__":
+    PAGE.write_text(page(), encoding="utf-8", newline="\n")
