@@ -10,6 +10,6 @@ dependencies:
   - matplotlib>=3.9
   - numpy>=2.0
   - pandas>=2.2
-  - pillow>=10.3
   - scipy>=1.15
   - sympy>=1.14
+  - tqdm>=4.66

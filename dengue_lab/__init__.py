@@ -17,6 +17,7 @@ from .model.errors import ModelError
 from .model.model import Model
 from .model.values import schedule
 from .simulation.simulate import rk4, simulate
+from .simulation.sweep import sweep
 
 if TYPE_CHECKING:
     from .display.diagram import diagram
@@ -53,6 +54,7 @@ __all__ = [
     "schedule",
     "sensitivity",
     "simulate",
+    "sweep",
     "threshold",
 ]
 

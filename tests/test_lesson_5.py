@@ -62,6 +62,12 @@ def test_r0_below_one_proves_nothing_but_a_stronger_condition_does(model):
     assert dl.lyapunov(model, "I", ["sigma <= 1", "beta*K < mu + alpha + gamma"]).proved
 
 
+@pytest.mark.parametrize("beta", [16.5333, 16.533333, 14.655, 14.6548725])
+def test_both_endemic_states_are_found_close_to_the_threshold_and_to_the_fold(beta):
+    found = dl.equilibria(paper.model, paper.backward_values | {"beta": beta})
+    assert [e.stable for e in found] == [True, False, True]
+
+
 def test_the_printed_equations_lose_people():
     rates = paper.model.equations
     rates[sp.Symbol("R")] -= sp.Symbol("eta") * sp.Symbol("T")

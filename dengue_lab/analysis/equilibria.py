@@ -10,6 +10,7 @@ from scipy.linalg import null_space
 
 from ..model.errors import ModelError, listed
 from ..model.model import Model, Values
+from ..model.names import name_of
 from ..model.numeric import jacobian, rates
 from ..model.rendering import Named, math, number, table
 from ..model.values import Array, constants, read_initial
@@ -141,7 +142,7 @@ class System:
         x = root.x
         if not self.kept.all():
             x = np.where(~self.kept & (rates(self.model)(x, self.p) != 0), np.inf, x)
-        levels = dict(zip(map(str, self.model.states), x.tolist(), strict=True))
+        levels = dict(zip(map(name_of, self.model.states), x.tolist(), strict=True))
         return Equilibrium(levels, eigenvalues, stable, bool(x[is_infected(self.model)].any()))
 
 

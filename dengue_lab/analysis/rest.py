@@ -86,7 +86,7 @@ def naive_roots(model: Model, matrix: Array, p: Array) -> list[Root]:
         rows, levels = pinned_levels(model)
         matrix = np.vstack([matrix, constraints(model, rows, levels(np.zeros(len(rows.T)), p))])
     seeds = [model.states.index(state) for state in naive_states(model)]
-    return list(search(model, matrix, p, seeds, starts=24))
+    return list(search(model, matrix, p, seeds, starts=48))
 
 
 def resting_states(model: Model, p: Array, known: list[Root] | None = None) -> list[Array]:

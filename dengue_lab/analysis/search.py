@@ -142,6 +142,7 @@ def damped_step(ratio: Array, slopes: Array, damping: Array) -> Array:
 def _converged(face: Face, u: Array, iterations: int) -> Array:
     """The starts that reach a root. Bold steps cross plateaus, and cautious ones recover."""
     done, before = [], np.full(len(u), np.inf)
+    stragglers = len(u) // 10 if len(u) < 100 else 0  # a quick search does not wait for the last
     for iteration in range(iterations):
         ratio, slopes = face.linearised(u)
         size = np.abs(ratio).max(axis=1)
@@ -149,7 +150,7 @@ def _converged(face: Face, u: Array, iterations: int) -> Array:
         done.append(u[arrived])
         going = ~arrived & np.isfinite(size + slopes.sum(axis=(1, 2)))
         going &= np.abs(u).max(axis=1) < _EDGE
-        if not going.any():
+        if going.sum() <= stragglers * any(map(len, done)):
             break
         u, before = u[going], size[going]
         damping = before * (1e-7 if iteration % 2 else 0.03) + 1e-14
@@ -186,11 +187,13 @@ def _face_roots(face: Face, starts: int, near: list[Array]) -> list[Root]:
     if not size or not rows:  # nothing to solve: no equation at all, or no state to solve for
         points = [face.present * np.linspace(s, 2 * s, len(face.present)) ** 2 for s in (1, 5, 30)]
         return [] if rows else [Root(x, not size, 0 * x) for x in points[: 3 if size else 1]]
-    if (np.count_nonzero(face.matrix, axis=1) == 1).any() and _one_way(face):
-        return []
     random = np.random.default_rng(0)
+    if (only := _linear_root(face)) is not None:
+        return _distinct(face, _converged(face, np.log(only[None]), 10)) if only.min() > 0 else []
+    if _one_way(face):
+        return []
     warm = [np.log(x[face.present]) for x in near if ((x > 0) == face.present).all()]
-    u = _converged(face, np.vstack([*warm, _starts(face, starts, random)]), 30 + starts // 4)
+    u = _converged(face, np.vstack([*warm, _starts(face, starts, random)]), 20 + starts // 3)
     roots = _distinct(face, u)
     known = 1
     while len(roots) > known and all(root.isolated for root in roots) and starts > 50:
@@ -198,6 +201,16 @@ def _face_roots(face: Face, starts: int, near: list[Array]) -> list[Root]:
         u = np.vstack([u, _converged(face, _starts(face, 2 * starts, random), 80)])
         roots = _distinct(face, u)
     return roots
+
+
+def _linear_root(face: Face) -> Array | None:
+    """The one solution, if the equations here are linear and well conditioned."""
+    n, size = len(face.present), int(face.present.sum())
+    if face.whole[:, n + 1 :][:, face.alive[n + 1 :]].any() or len(face.matrix) < size:
+        return None
+    rows = face.matrix / np.abs(face.matrix[:, :size]).max(axis=1, keepdims=True).clip(1e-300)
+    x, _, rank, _ = np.linalg.lstsq(rows[:, :size], -rows[:, size], rcond=1e-7)
+    return x if rank == size and (not x.any() or np.abs(x).min() > 1e-7 * np.abs(x).max()) else None
 
 
 def _one_way(face: Face) -> bool:

@@ -101,7 +101,11 @@ def _diagram(result: Bifurcation, names: Iterable[Any] | None, against: str, log
 
 
 def draw_branches(
-    axes: Axes, result: Bifurcation, state: sp.Symbol, across: Callable[[float], float] = float
+    axes: Axes,
+    result: Bifurcation,
+    state: sp.Symbol,
+    across: Callable[[float], float] = float,
+    size: float = 9,
 ) -> None:
     """Stable branches solid, unstable ones dashed, and a marker at each fold and Hopf point."""
     keys = {}
@@ -115,7 +119,7 @@ def draw_branches(
             level = x[result.model.states.index(state)]
             keys[kind.replace("hopf", "Hopf")] = axes.plot(across(value), level, marker, ms=5)[0]
     if keys:
-        legend_above(axes, list(keys.values()), list(keys))
+        legend_above(axes, list(keys.values()), list(keys), size)
 
 
 def watched(model: Model, states: Sequence[sp.Symbol]) -> sp.Symbol:
@@ -161,14 +165,16 @@ def _runs(run: Any, names: Iterable[Any] | None, log: bool, title: str) -> Pictu
     return finish(figure, title, ", ".join(s.name for g in groups for s in g) + " against time")
 
 
-def legend_above(axes: Axes, lines: list[Any], labels: list[str], size: float = 9) -> None:
+def legend_above(
+    axes: Axes, lines: list[Any], labels: list[str], size: float = 9, columns: int | None = None
+) -> None:
     """Above the panel, where it can hide no curve."""
     axes.legend(
         lines,
         labels,
         loc="lower left",
         bbox_to_anchor=(0, 1.04),
-        ncols=2 if len(lines) == 4 else 3,
+        ncols=columns or (2 if len(lines) == 4 else 3),
         frameon=False,
         fontsize=size,
         borderaxespad=0,

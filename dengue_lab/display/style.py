@@ -60,9 +60,11 @@ def legend_label(model: Model, name: Any) -> str:
 
 
 def axis_label(model: Model, name: Any) -> str:
-    unit = literal(model.meaning(name)[1])
-    label = "time" if name == "t" else legend_label(model, name)
-    return f"{label} ({unit})" if unit else label
+    """The symbol, its meaning where that fits, and its unit."""
+    meaning, unit = model.meaning(name)
+    label = legend_label(model, name) if len(meaning + unit) <= 28 else tex(name)
+    label = "time" if name == "t" else label
+    return f"{label} ({literal(unit)})" if unit else label
 
 
 def amount_label(model: Model, states: Iterable[sp.Symbol]) -> str:

@@ -64,13 +64,13 @@ def _latin(word: str) -> str:
 
 def name_of(key: object) -> str:
     """The name that a string or a symbol stands for."""
-    text = str(key)
+    text = key.name if isinstance(key, sp.Symbol) else str(key)  # str(symbol) is slow
     return text.strip() if text.isascii() else _latin(normalise(text).strip())
 
 
 def position(key: object, choices: Iterable[object], kind: str) -> int:
     """Where `key` stands among `choices`, or an error that suggests a name."""
-    names = [str(choice) for choice in choices]
+    names = [c.name if isinstance(c, sp.Symbol) else str(c) for c in choices]
     name = name_of(key)
     if name not in names:
         raise unknown(name, kind, names)

@@ -63,7 +63,7 @@ def vectorise(model: Model, formulas: Iterable[sp.Expr], *shape: int) -> Callabl
         with np.errstate(all="ignore"):
             results = function(x, p, t)
         batch = np.shape(x[0])
-        if not isinstance(p, np.ndarray) or p.ndim > 1 or np.ndim(t):
+        if not batch and (not isinstance(p, np.ndarray) or p.ndim > 1 or np.ndim(t)):
             batch = np.broadcast_shapes(batch, np.shape(t), *map(np.shape, results))
         kind = complex if np.iscomplexobj(x) else float
         out = np.zeros((len(formulas), *batch), kind)

@@ -22,7 +22,7 @@ def at(values: Sequence[Any], t: Any) -> list[Any]:
 
 
 @per_model
-def _clocks(model: Model) -> list[Callable[..., Array]]:
+def clock_parts(model: Model) -> list[sp.Expr]:
     """The largest parts of the equations that contain t but no state."""
     parts, walk = [], sp.preorder_traversal(sp.Tuple(*model.rhs))
     for part in walk:
@@ -31,12 +31,17 @@ def _clocks(model: Model) -> list[Callable[..., Array]]:
         elif isinstance(part, sp.Expr) and not part.has(*model.states):
             parts.append(part)
             walk.skip()
-    return [vectorise(model, [part]) for part in dict.fromkeys(parts)]
+    return list(dict.fromkeys(parts))
+
+
+@per_model
+def _clocks(model: Model) -> list[Callable[..., Array]]:
+    return [vectorise(model, [part]) for part in clock_parts(model)]
 
 
 def is_smoothly_timed(model: Model, values: Sequence[Any]) -> bool:
     """Whether a rate changes between the breakpoints too."""
-    return bool(_clocks(model)) or any(isinstance(value, Varying) for value in values)
+    return bool(clock_parts(model)) or any(isinstance(value, Varying) for value in values)
 
 
 def signals(model: Model, values: Sequence[Value]) -> list[Callable[[Array], Array]]:

@@ -1,7 +1,8 @@
 """The panel's picture. Axes are drawn once and kept; each frame only adds its lines to them."""
 
-import io
 import math
+import struct
+import zlib
 from collections.abc import Hashable, Sequence
 from typing import Any
 
@@ -12,11 +13,10 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
-from PIL import Image
 
 from ...model.model import Model
 from ..plots import legend_above
-from ..style import amount_label, axis_label, legend_label, line_styles, plain_axes, short
+from ..style import amount_label, axis_label, legend_label, line_styles, plain_axes, short, tex
 from .frame import Frame
 
 WIDTH, ROW_HEIGHT, FONT = 860, 265, 8.5
@@ -67,7 +67,10 @@ class Curves(View):
         self.faint = [axes.plot([], [], alpha=0.3, **style)[0] for style in styles]
         self.lines = [axes.plot([], [], lw=1.8, **style)[0] for style in styles]
         self.moving = [*self.faint, *self.lines]
-        legend_above(axes, self.lines, [legend_label(self.model, s) for s in self.states], FONT)
+        labels = [legend_label(self.model, state) for state in self.states]
+        if len(labels) > 4 or max(len(self.model.meaning(s)[0]) for s in self.states) > 14:
+            labels = list(map(tex, self.states))  # there is room for two short rows
+        legend_above(axes, self.lines, labels, FONT, max(2, math.ceil(len(labels) / 2)))
         axes.set(xlabel=axis_label(self.model, "t"), ylabel=amount_label(self.model, self.states))
 
     def update(self, frame: Frame, pinned: Frame | None, log: bool) -> Hashable:
@@ -124,6 +127,20 @@ class Canvas:
         self.headline.set_text("" if frame.r0 is None else f"R₀ = {frame.r0:.4g}")
         for artist in [self.headline, *(a for view in self.views for a in view.moving)]:
             self.figure.draw_artist(artist)
-        png = io.BytesIO()
-        Image.fromarray(np.asarray(self.agg.buffer_rgba())).save(png, "png", compress_level=1)
-        return png.getvalue()
+        return _png(np.asarray(self.agg.buffer_rgba()))
+
+
+def _png(pixels: Any) -> bytes:
+    """A PNG with no row filters. Pillow always searches for one, which triples the time."""
+
+    def chunk(kind: bytes, data: bytes) -> bytes:
+        return (
+            struct.pack(">I", len(data)) + kind + data + struct.pack(">I", zlib.crc32(kind + data))
+        )
+
+    height, width, _ = pixels.shape
+    rows = np.zeros((height, 1 + 4 * width), np.uint8)
+    rows[:, 1:] = pixels.reshape(height, -1)
+    header = chunk(b"IHDR", struct.pack(">IIBBBBB", width, height, 8, 6, 0, 0, 0))
+    data = chunk(b"IDAT", zlib.compress(rows.tobytes(), 1))
+    return b"\x89PNG\r\n\x1a\n" + header + data + chunk(b"IEND", b"")

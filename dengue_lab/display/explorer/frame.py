@@ -8,11 +8,12 @@ import numpy as np
 import sympy as sp
 
 from ...analysis.equilibria import VERDICTS, Continuum, Equilibrium, System
+from ...analysis.periodic import seasonal_r0
 from ...analysis.reproduction import r0_at
 from ...analysis.search import Root
 from ...model.errors import ModelError
 from ...model.model import Model
-from ...model.values import Array, constants, read_initial
+from ...model.values import Array, constants, read_initial, read_values
 from ...simulation.run import Run
 from ...simulation.simulate import simulate
 
@@ -37,12 +38,13 @@ def compute(
     times: Array,
     watched: sp.Symbol,
     last: Frame | None,
+    period: float | None,
 ) -> Frame:
     frame = Frame(values, simulate(model, values, initial, times, rtol=1e-8))
     try:
         frame.p = constants(model, values)
     except ModelError:
-        frame.sentences = ["The rates change with time, so there is no fixed R₀ or equilibrium."]
+        frame.sentences = [_seasonal(frame, period), "The rates change, so nothing is at rest."]
     else:
         rest = _equilibria(frame, read_initial(model, initial), watched, last)
         frame.sentences = [*([_r0(frame)] if model.infected else []), *rest]
@@ -83,6 +85,17 @@ def _r0(frame: Frame) -> str:
     except ModelError as error:
         return str(error)
     return f"R₀ = {frame.r0:.4g}: {outlook(frame.r0)}."
+
+
+def _seasonal(frame: Frame, period: float | None) -> str:
+    model = frame.run.model
+    if period is None:
+        return "There is no fixed R₀."
+    try:
+        frame.r0 = seasonal_r0(model, read_values(model, frame.values), period, 1e-4)
+    except ModelError as error:
+        return str(error)
+    return f"Periodic R₀ = {frame.r0:.4g}: {outlook(frame.r0)}."
 
 
 def outlook(r0: float) -> str:

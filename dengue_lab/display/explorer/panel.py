@@ -10,6 +10,7 @@ from typing import Any
 
 import ipywidgets as widgets
 import numpy as np
+import sympy as sp
 
 from ...model.errors import ModelError, interval, positive_number
 from ...model.model import Model, Values, by_name
@@ -21,6 +22,7 @@ from ..plots import panels, watched
 from .canvas import WIDTH, Canvas, Curves
 from .controls import Control, default_range, symbol_html
 from .frame import Frame, compute
+from .views import make_view
 
 _FIGURES = threading.RLock()  # Matplotlib's fonts are shared, and sliders may run in a thread
 
@@ -34,15 +36,27 @@ def explore(
     sliders: Iterable[Any] | None = None,
     show: Iterable[Any] | None = None,
     presets: Mapping[str, Values] | None = None,
+    views: Iterable[str] = (),
     log: bool = False,
+    period: float | None = None,
 ) -> "Panel":
     """Sliders that redraw the solution, with R0, the equilibria and the peak in words.
 
     `sliders` names the parameters, or starting states, to show; as a mapping it gives each its
     (low, high). `show` names the states to draw. Each preset changes some values, starting
-    states or the end time "t".
+    states or the end time "t". With `period`, rates that change get their periodic R0.
+
+    `views` adds any of "phase", "eigenvalues", "bifurcation" and "r0_map". As a mapping it names
+    their axes: `{"phase": ("S", "I"), "bifurcation": "beta", "r0_map": ("p", "c")}`.
     """
-    return Panel(model, values, initial, times, sliders, show, presets or {}, log)
+    return Panel(model, values, initial, times, sliders, show, presets or {}, views, log, period)
+
+
+def _options(names: Any) -> Mapping[Any, Any]:
+    """One name, a list of names, or a mapping that gives each its option."""
+    if isinstance(names, Mapping):
+        return names
+    return dict.fromkeys([names] if isinstance(names, str | sp.Symbol) else names)
 
 
 class Panel(widgets.VBox):  # type: ignore[misc]
@@ -57,7 +71,9 @@ class Panel(widgets.VBox):  # type: ignore[misc]
         sliders: Iterable[Any] | None,
         show: Iterable[Any] | None,
         presets: Mapping[str, Values],
+        views: Iterable[str],
         log: bool,
+        period: float | None,
     ) -> None:
         given, start = read_values(model, values), read_initial(model, initial)
         self._model, self._times = model, read_times(times)
@@ -77,8 +93,13 @@ class Panel(widgets.VBox):  # type: ignore[misc]
         others = {s.name: self._control(s.name, None) for s in model.states if s.name not in main}
         rows = [control.row for control in self._controls.values()]
         self._controls |= others
+        self._period = None if period is None else positive_number(period, "period")
+        extras = [
+            make_view(kind, names, model, self._controls, self._watched)
+            for kind, names in _options(views).items()
+        ]
         with _FIGURES:
-            self._canvas = Canvas([Curves(model, group) for group in groups])
+            self._canvas = Canvas([*(Curves(model, group) for group in groups), *extras])
         self._picture = widgets.Image(
             format="png",
             width=WIDTH,
@@ -106,9 +127,7 @@ class Panel(widgets.VBox):  # type: ignore[misc]
         if sliders is None:
             names = [p.name for p in self._model.parameters if not (hide_pi and p.name == "pi")]
             sliders = [name for name in names if name in movable]
-        sliders = [sliders] if isinstance(sliders, str) else sliders
-        named = sliders if isinstance(sliders, Mapping) else dict.fromkeys(sliders)
-        ranges = by_name(named, "sliders")
+        ranges = by_name(_options(sliders), "sliders")
         for name, ends in ranges.items():
             position(name, movable, "a constant parameter or a state, so it can have no slider")
             ranges[name] = None if ends is None else interval(ends, f"The range of '{name}'")
@@ -250,7 +269,7 @@ class Panel(widgets.VBox):  # type: ignore[misc]
             times = np.union1d(times, np.linspace(times[0], times[-1], 401))
         values = {p.name: now[p.name] for p in model.parameters}
         initial = {s.name: now[s.name] for s in model.states}
-        return compute(model, values, initial, times, self._watched, self._frame)
+        return compute(model, values, initial, times, self._watched, self._frame, self._period)
 
     def _say(self, sentences: list[str], colour: str = "inherit") -> None:
         first, *rest = map(escape, sentences)

@@ -1,0 +1,240 @@
+"""The extra views that a lesson can put beside the curves."""
+
+import math
+from collections.abc import Callable, Hashable, Mapping
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+
+from ...analysis.bifurcation import trace
+from ...analysis.continuation import Family
+from ...analysis.reproduction import next_generation, r0_at
+from ...model.errors import ModelError
+from ...model.model import Model, per_model
+from ...model.names import position
+from ...model.numeric import vectorise
+from ...model.patience import time_limit
+from ...model.values import Array
+from ..plots import draw_branches, legend_above
+from ..style import axis_label, colour, short, tex
+from .canvas import FONT, View, ceiling
+from .controls import Control
+from .frame import Frame
+
+
+def make_view(
+    kind: str, names: Any, model: Model, controls: Mapping[str, Control], watched: sp.Symbol
+) -> View:
+    """A view by name. `names` are its states or parameters; None takes the obvious ones."""
+    sliders = [name for name in controls if sp.Symbol(name) in model.parameters]
+    other = [state.name for state in model.states if state != watched][:1]
+    kinds: dict[str, tuple[Callable[..., View], list[str], int]] = {
+        "phase": (Phase, [*other, watched.name], 2),
+        "eigenvalues": (Eigenvalues, [], 0),
+        "bifurcation": (Branches, sliders[:1], 1),
+        "r0_map": (Threshold, sliders[:2], 2),
+    }
+    build, usual, count = kinds[list(kinds)[position(kind, kinds, "a view")]]
+    names = (
+        usual if names is None else [names] if isinstance(names, str | sp.Symbol) else list(names)
+    )
+    choices = [s.name for s in model.states] if kind == "phase" else sliders
+    what = "a state" if kind == "phase" else "a parameter with a slider"
+    chosen = [choices[position(name, choices, what)] for name in names]
+    if not len(chosen) == len(set(chosen)) == count:
+        raise ModelError(f"The view '{kind}' takes {count} different names.")
+    return build(model, {name: controls[name] for name in chosen}, watched)
+
+
+class _Extra(View):
+    def __init__(self, model: Model, controls: dict[str, Control], watched: sp.Symbol) -> None:
+        self.model, self.controls, self.watched = model, controls, watched
+        self.names = list(controls)
+        self._drawn: Hashable = None
+        self._still: list[Any] = []
+
+    def dots(self, axes: Axes, **style: Any) -> Line2D:
+        line = axes.plot([], [], "o", ms=6, mec="black", clip_on=False)[0]
+        line.set(**style)
+        return line
+
+    def redrawn(self, frame: Frame, draw: Callable[[Array], None]) -> Hashable:
+        """Draw the background again if a range changed, or a value that is on no axis."""
+        others = tuple(value for name, value in frame.values.items() if name not in self.controls)
+        key = (others, tuple(control.ends for control in self.controls.values()))
+        if key != self._drawn:
+            for artist in self._still:
+                artist.remove()
+            before = set(self.axes.get_children())
+            try:
+                if frame.p is None:
+                    raise ModelError("The rates change with time.")
+                draw(frame.p)
+            except ModelError:
+                place: dict[str, Any] = {
+                    "ha": "center",
+                    "size": FONT,
+                    "transform": self.axes.transAxes,
+                }
+                self.axes.text(0.5, 0.5, "not defined at these values", **place)
+            self._still = [
+                a for a in self.axes.get_children() if a not in before | {self.axes.get_legend()}
+            ]
+            self._drawn = key
+        return key
+
+    def index(self, name: str) -> int:
+        return self.model.parameters.index(sp.Symbol(name))
+
+
+class Phase(_Extra):
+    """One state against another, with the start and the equilibria."""
+
+    def attach(self, axes: Axes) -> None:
+        paint = colour(self.names[1])
+        paths = [axes.plot([], [], c=paint, alpha=alpha)[0] for alpha in (0.3, 1)]
+        marks = [
+            self.dots(axes, marker="x"),
+            self.dots(axes, c="black"),
+            self.dots(axes, c="white"),
+        ]
+        self.moving = self.lines = [*paths, *marks]
+        legend_above(axes, marks, ["start", "stable", "unstable"], FONT)
+        axes.set(
+            xlabel=axis_label(self.model, self.names[0]),
+            ylabel=axis_label(self.model, self.names[1]),
+        )
+
+    def update(self, frame: Frame, pinned: Frame | None, log: bool) -> Hashable:
+        path = np.array([frame.run[name] for name in self.names])
+        points = [
+            np.reshape(
+                [[e[n] for n in self.names] for e in frame.equilibria if bool(e.stable) == s],
+                (-1, 2),
+            ).T
+            for s in (True, False)
+        ]
+        faint = np.array([pinned.run[name] if pinned else [] for name in self.names])
+        parts = [faint, path, path[:, :1], *points]
+        for line, part in zip(self.lines, parts, strict=True):
+            line.set_data(*part)
+        tops = np.nan_to_num(np.hstack(parts), posinf=0).max(axis=1)
+        right, top = (1.04 * ceiling(value / 1.04) for value in tops)
+        self.axes.set_xlim(0, right)
+        self.axes.set_ylim(0, top)
+        return right, top
+
+
+class Eigenvalues(_Extra):
+    """The complex plane, on axes that are logarithmic away from zero."""
+
+    def attach(self, axes: Axes) -> None:
+        axes.axvspan(0, 2, color="black", alpha=0.07, lw=0)
+        self.moving = self.lines = [
+            self.dots(axes, c=colour("S"), marker="s"),
+            self.dots(axes, c=colour("I")),
+        ]
+        legend_above(axes, self.lines, ["disease-free", "endemic"], FONT)
+        axes.set(xlabel="real part of eigenvalue (grey: unstable)", ylabel="imaginary part")
+
+    def update(self, frame: Frame, pinned: Frame | None, log: bool) -> Hashable:
+        spectra = [
+            np.concatenate([[], *(e.eigenvalues for e in frame.equilibria if e.endemic == endemic)])
+            for endemic in (False, True)
+        ]
+        largest = np.nanmax(np.abs(np.concatenate([*spectra, [1e-9]])))
+        top = 10.0 ** math.ceil(math.log10(largest))
+
+        def place(part: Any) -> Any:
+            return np.arcsinh(1e5 * part / top) / np.arcsinh(1e5)
+
+        for line, spectrum in zip(self.lines, spectra, strict=True):
+            line.set_data(place(spectrum.real), place(spectrum.imag))
+        if top != self._drawn:
+            self._drawn, ticks = top, top * np.array([-1, -1e-3, 0, 1e-3, 1])
+            for axis in (self.axes.xaxis, self.axes.yaxis):
+                axis.set_ticks(place(ticks), list(map(short, ticks)))
+            self.axes.set(xlim=(-1.05, 1.05), ylim=(-1.05, 1.05))
+        return top
+
+
+class Branches(_Extra):
+    """The bifurcation diagram, with the present value and the end of the present run."""
+
+    def attach(self, axes: Axes) -> None:
+        self.now = axes.axvline(0, color="grey", lw=0.8)
+        self.end = self.dots(axes, c="gold", marker="*", ms=12)
+        self.moving = [self.now, self.end]
+        axes.set(
+            xlabel=axis_label(self.model, self.names[0]),
+            ylabel=axis_label(self.model, self.watched),
+        )
+
+    def update(self, frame: Frame, pinned: Frame | None, log: bool) -> Hashable:
+        (name, control), model = next(iter(self.controls.items())), self.model
+
+        def draw(p: Array) -> None:
+            start = frame.run._x[:, 0]
+            result = trace(Family(model, p, self.index(name), control.ends, start), 3, 24, 0.04)
+            draw_branches(self.axes, result, self.watched, size=FONT)
+            top = ceiling(max((b[self.watched].max() for b in result.branches), default=1))
+            self.axes.set(xlim=control.ends, ylim=(-0.03 * top, 1.04 * top))
+
+        key = self.redrawn(frame, draw)
+        self.now.set_xdata([control.value] * 2)
+        level = frame.run[self.watched][-1]
+        self.end.set_data([control.value], [level if level < self.axes.get_ylim()[1] else np.nan])
+        return key
+
+
+class Threshold(_Extra):
+    """Where R0 is above 1, over two parameters."""
+
+    def attach(self, axes: Axes) -> None:
+        self.now = self.dots(axes, c="black")
+        self.moving = [self.now]
+        shade = Line2D([], [], lw=8, c=colour("I"), alpha=0.25, solid_capstyle="butt")
+        legend_above(axes, [shade, self.now], [f"{tex('R_0')} > 1", "now"], FONT)
+        axes.set(
+            xlabel=axis_label(self.model, self.names[0]),
+            ylabel=axis_label(self.model, self.names[1]),
+        )
+
+    def update(self, frame: Frame, pinned: Frame | None, log: bool) -> Hashable:
+        across, up = self.controls.values()
+
+        def draw(p: Array) -> None:
+            formula = _r0_formula(self.model)
+            count = 15 if formula is None else 80
+            grid = np.meshgrid(np.linspace(*across.ends, count), np.linspace(*up.ends, count))
+            sets = np.tile(p[:, None], count**2)
+            sets[list(map(self.index, self.names))] = np.reshape(grid, (2, -1))
+            if formula is None:
+                r0 = np.array([_r0_or_nan(self.model, one) for one in sets.T])
+            else:  # not a number where a population dies out, and the disease with it
+                r0 = np.nan_to_num(formula(np.zeros(len(self.model.states)), sets)[0], posinf=1e9)
+            r0 = r0.reshape(count, count)
+            self.axes.contourf(*grid, r0, [1, np.inf], colors=[colour("I")], alpha=0.25)
+            if (r0 < 1).any() and (r0 > 1).any():
+                self.axes.contour(*grid, r0, [1], colors="black", linewidths=1)
+            self.axes.set(xlim=across.ends, ylim=up.ends)
+
+        self.now.set_data([across.value], [up.value])
+        return self.redrawn(frame, draw)
+
+
+@per_model
+def _r0_formula(model: Model) -> Callable[..., Array] | None:
+    with suppress(ModelError), time_limit("", 3):
+        return vectorise(model, [next_generation(model).r0])
+    return None
+
+
+def _r0_or_nan(model: Model, p: Array) -> float:
+    with suppress(ModelError):
+        return r0_at(model, p)[0]
+    return math.nan

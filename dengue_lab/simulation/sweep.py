@@ -1,0 +1,220 @@
+"""Many parameter sets in one call."""
+
+import pickle
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ProcessPoolExecutor, wait
+from dataclasses import dataclass, field, replace
+from functools import partial
+from itertools import islice
+from typing import Any
+
+import numpy as np
+from tqdm import tqdm
+
+from ..model.errors import ModelError
+from ..model.model import Model, Values
+from ..model.timeline import breakpoints, clock_parts
+from ..model.values import Array, constant, in_order, initial_in_order, read_times, read_value
+from .batch import Batch
+from .run import Paths, counting, entered
+from .simulate import solve, tolerance
+
+_CHUNK_SETS, _CHUNK_NUMBERS, _IN_FLIGHT = 2500, 2_000_000, 64
+
+
+@dataclass(frozen=True)
+class _Job:
+    """Sets to solve. A swept value is an array; `start` has one column for each set."""
+
+    model: Model
+    values: list[Any]
+    start: Array
+    times: Array
+    rtol: float
+    watched: int | None = None
+
+    def part(self, sets: slice) -> "_Job":
+        values = [v[sets] if isinstance(v, np.ndarray) else v for v in self.values]
+        return replace(self, values=values, start=self.start[:, sets])
+
+    def one(self, k: int) -> list[Any]:
+        return [float(v[k]) if isinstance(v, np.ndarray) else v for v in self.values]
+
+    def counted(self) -> "_Job":
+        zeros = np.zeros((len(entered(self.model)), self.start.shape[1]))
+        return replace(self, model=counting(self.model), start=np.vstack([self.start, zeros]))
+
+
+Solved = tuple[Array, dict[int, str]]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Sweep(Paths):
+    """`runs["I"]` has shape (sets, times). A set that failed is NaN, and `failures` says why."""
+
+    failures: Mapping[int, str] = field(default_factory=dict)
+    _peaks: Callable[[int], Array] = np.empty
+
+    def peak(self, name: Any) -> tuple[Array, Array]:
+        """(times, heights) of the state's greatest value in each set. It solves the sets again."""
+        time, height = self._peaks(self._row(name))[0].T
+        return time, height
+
+
+def sweep(
+    model: Model,
+    values: Values,
+    initial: Values,
+    times: Any,
+    *,
+    rtol: float = 1e-8,
+    executor: Executor | None = None,
+    cumulative: bool = False,
+    progress: bool = True,
+) -> Sweep:
+    """`simulate` for many sets: any values or initial states may be 1-D arrays of one length.
+
+    The work is done in chunks, on `executor` if one is given. `runs.cumulative()` solves the sets
+    again, unless `cumulative=True` counts new infections in the first pass. A progress bar appears
+    when the work takes more than two seconds.
+
+    >>> from dengue_lab import Model
+    >>> runs = sweep(Model.from_equations("x' = a*x"), {"a": [0, 1]}, {"x": 1}, [0, 1])
+    >>> runs["x"].round(5)
+    array([[1.     , 1.     ],
+           [1.     , 2.71828]])
+    """
+    job, n = _read(model, values, initial, times, rtol), len(model.states)
+    if executor is not None and not hasattr(executor, "map"):
+        raise ModelError("executor must be a concurrent.futures executor.")
+    if hasattr(executor, "get_executor"):  # a Dask client
+        executor = executor.get_executor()  # type: ignore[union-attr]
+    x, failures = _gather(job.counted() if cumulative else job, executor, progress)
+    if failures:
+        first = min(failures)
+        warnings.warn(
+            f"{len(failures)} of {x.shape[1]} sets failed and are NaN; see .failures. "
+            f"Set {first}: {failures[first]}",
+            stacklevel=2,
+        )
+    count = x[n:].view if cumulative else partial(_counts, job, progress)
+    return Sweep(model, job.times, x[:n], count, failures, partial(_peaks, job, progress))
+
+
+def _counts(job: _Job, progress: bool) -> Array:
+    return _gather(job.counted(), None, progress)[0][len(job.start) :].copy()
+
+
+def _peaks(job: _Job, progress: bool, row: int) -> Array:
+    return _gather(replace(job, times=job.times[[0, -1]], watched=row), None, progress)[0]
+
+
+def _read(model: Model, values: Values, initial: Values, times: Any, rtol: float) -> _Job:
+    lengths: dict[str, int] = {}
+
+    def read(name: str, value: Any, what: str) -> Any:
+        if (
+            isinstance(value, str)
+            or not hasattr(value, "__len__")
+            or getattr(value, "ndim", 1) == 0
+        ):
+            return read_value(value, what, name)
+        if isinstance(value, Mapping | set) or getattr(value, "ndim", 1) != 1 or not len(value):
+            raise ModelError(f"{what} must be one value, or a 1-D array that is not empty.")
+        if getattr(value, "dtype", np.dtype(object)).kind not in "iuf":
+            value = [constant(item, f"{what} in set {k}") for k, item in enumerate(value)]
+        column = np.array(value, float)
+        if not np.isfinite(column).all():
+            k = int(np.argmin(np.isfinite(column)))
+            raise ModelError(f"{what} is {column[k]} in set {k}. It must be a finite number.")
+        lengths[name] = len(column)
+        return column
+
+    ordered = in_order(model, values, dynamics=True)
+    parameters = [read(name, value, f"The value of '{name}'") for name, value in ordered.items()]
+    start = []
+    for name, value in initial_in_order(model, initial).items():
+        level = read(name, value, what := f"The initial value of '{name}'")
+        start.append(level if isinstance(level, np.ndarray) else constant(level, what))
+        if np.min(start[-1]) < 0:
+            raise ModelError(f"{what} is {np.min(start[-1])}. It cannot be negative.")
+    if len(set(lengths.values())) > 1:
+        sizes = ", ".join(f"'{name}' has {length}" for name, length in lengths.items())
+        raise ModelError(f"The arrays must have one length, but {sizes}.")
+    columns = np.array([np.broadcast_to(x, max(lengths.values(), default=1)) for x in start])
+    grid = read_times(times)
+    for value in filter(callable, parameters):
+        value(float(grid[0]))  # a fault that every set shares is an error, not a row of NaN
+    return _Job(model, parameters, columns, grid, tolerance(rtol))
+
+
+def _gather(job: _Job, executor: Executor | None, progress: bool) -> Solved:
+    n, sets = job.start.shape
+    shape = (n, sets, len(job.times)) if job.watched is None else (1, sets, 2)
+    try:
+        x = np.empty(shape)
+    except MemoryError:
+        raise ModelError(
+            f"The result needs {8e-9 * np.prod(shape):.3g} GB. Ask for fewer times or fewer sets."
+        ) from None
+    size = max(1, min(_CHUNK_SETS, _CHUNK_NUMBERS // (n * len(job.times))))
+    if executor is not None:
+        size = min(size, max(250, sets // 8))
+    chunks = (slice(first, first + size) for first in range(0, sets, size))
+    failures: dict[int, str] = {}
+    with tqdm(total=sets, unit="set", delay=2, leave=False, disable=not progress) as bar:
+        for chunk, (part, failed) in _results(job, chunks, executor):
+            x[:, chunk] = part
+            failures |= {chunk.start + k: message for k, message in failed.items()}
+            bar.update(part.shape[1])
+    return x, dict(sorted(failures.items()))
+
+
+def _results(
+    job: _Job, chunks: Iterator[slice], executor: Executor | None
+) -> Iterator[tuple[slice, Solved]]:
+    if executor is None:
+        yield from ((chunk, _solve(job.part(chunk))) for chunk in chunks)
+        return
+    if isinstance(executor, ProcessPoolExecutor):
+        try:
+            pickle.dumps(job.part(slice(1)))
+        except (pickle.PicklingError, AttributeError):
+            raise ModelError(
+                "A function of time cannot be sent to other processes. "
+                "Give it as a formula in t, as a schedule, or as a function of a module."
+            ) from None
+    running: dict[Future[Solved], slice] = {}
+    try:
+        while True:
+            for chunk in islice(chunks, _IN_FLIGHT - len(running)):
+                running[executor.submit(_solve, job.part(chunk))] = chunk
+            if not running:
+                return
+            for future in wait(running, return_when=FIRST_COMPLETED).done:
+                yield running.pop(future), future.result()
+    finally:
+        for future in running:
+            future.cancel()
+
+
+def _solve(job: _Job) -> Solved:
+    model, times = job.model, job.times
+    batch = Batch(model, job.values, job.start, times, job.rtol / 10, job.watched)
+    swept = [
+        p for p, v in zip(model.parameters, job.values, strict=True) if isinstance(v, np.ndarray)
+    ]
+    if any(part.has(*swept) for part in clock_parts(model)):
+        batch.dropped[:] = True  # each set has pulses of its own
+    else:
+        batch.solve(breakpoints(model, job.one(0), times[0], times[-1]))
+    x = batch.x if job.watched is None else np.column_stack([batch.peak_time, batch.peak])[None]
+    failures = {}
+    for k in np.flatnonzero(batch.dropped).tolist():
+        try:
+            run = solve(model, job.one(k), job.start[:, k], times, max(job.rtol / 100, 1e-13))
+            x[:, k] = run._x if job.watched is None else run.peak(model.states[job.watched])
+        except ModelError as error:
+            x[:, k], failures[k] = np.nan, str(error)
+    return x, failures

@@ -1,0 +1,136 @@
+import asyncio
+import io
+
+import ipywidgets as widgets
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+import pytest
+from zoo import ZOO, patches
+
+import dengue_lab as dl
+
+SIR = dl.Model.from_equations(
+    "S' = mu - beta*S*I - mu*S - h\nI' = beta*S*I - (gamma + mu)*I",
+    ["I"],
+    meanings={"beta": ("<script>contact</script>", "per $day$")},
+)
+VALUES, START = dict(mu=0.02, beta=0.5, gamma=0.105, h=0), dict(S=0.99, I=0.01)
+VIEWS = ["phase", "eigenvalues", "bifurcation", "r0_map"]
+
+
+def panel(**options):
+    return dl.explore(SIR, VALUES, START, np.linspace(0, 100, 300), **options)
+
+
+def find(widget, description):
+    found = [widget] if getattr(widget, "description", None) == description else []
+    return found + [
+        w for child in getattr(widget, "children", ()) for w in find(child, description)
+    ]
+
+
+def picture(p):
+    return p._repr_mimebundle_()["image/png"]
+
+
+def test_a_slider_moves_picture_words_and_values_and_reset_brings_all_back():
+    p, other = panel(views=VIEWS, sliders=["beta", "gamma"]), panel()
+    first, untouched = picture(p), picture(other)
+    assert plt.imread(io.BytesIO(first)).shape == (int(p.children[0].height), 860, 4)
+    assert "R₀ = 4:" in repr(p) and "Endemic state with I = 0.12: stable" in repr(p)
+    (slider,) = find(p, "beta")
+    assert isinstance(slider, widgets.FloatLogSlider)
+    slider.value = 0.1
+    assert p.children[0].value != first and "R₀ = 0.8:" in repr(p) and "no endemic" in repr(p)
+    assert dl.r0(SIR, p.values) == pytest.approx(0.8)
+    p.set(gamma=0.3, I=0.2, t=500)
+    assert (p.run["I"][0], p.run.t[-1], p.initial["I"]) == (0.2, 500, 0.2)
+    find(p, "Reset")[0].click()
+    assert (picture(p), dict(p.values)) == (first, VALUES)
+    assert (picture(other), plt.get_fignums()) == (untouched, [])
+
+
+def test_pin_log_axis_presets_and_typed_values():
+    p = panel(presets={"mild": {"beta": 0.2, "I": 0.1}}, sliders={"beta": (0, 1)})
+    plain = picture(p)
+    find(p, "Pin")[0].value = True
+    find(p, "Scenario")[0].value = "mild"
+    pinned = picture(p)
+    find(p, "Pin")[0].value = False
+    assert (p.values["beta"], p.initial["I"]) == (0.2, 0.1)
+    unpinned = picture(p)
+    find(p, "Log axis")[0].value = True
+    assert len({plain, pinned, unpinned, picture(p)}) == 4
+    p._controls["beta"].box.value = 7.25
+    assert (p.values["beta"], find(p, "beta")[0].value, find(p, "Scenario")[0].value) == (
+        7.25,
+        7.25,
+        None,
+    )
+
+
+def test_a_failure_is_a_message_and_the_next_value_recovers():
+    p = panel()
+    good = picture(p)
+    find(p, "h")[0].value = 0.5
+    assert "below zero" in p.children[1].value
+    with pytest.raises(dl.ModelError, match="below zero"):
+        _ = p.run
+    find(p, "h")[0].value = 0
+    assert picture(p) == good and "below zero" not in p.children[1].value
+
+
+def test_changes_that_arrive_together_share_one_frame():
+    async def drag():
+        p, frames = panel(), []
+        p.children[0].observe(frames.append, "value")
+        for value in np.linspace(0.2, 1, 20):
+            find(p, "beta")[0].value = value
+        await asyncio.sleep(0.05)
+        return len(frames), repr(p)
+
+    count, words = asyncio.run(drag())
+    assert count == 1 and "R₀ = 8:" in words
+
+
+def test_csv_never_overwrites(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    p = panel()
+    (tmp_path / "run-1.csv").write_text("mine")
+    find(p, "Save CSV")[0].click()
+    np.testing.assert_allclose(pd.read_csv("run-2.csv")["I"], p.run["I"])
+    with pytest.raises(dl.ModelError, match="exists"):
+        p.save_csv("run-1.csv")
+    assert (tmp_path / "run-1.csv").read_text() == "mine"
+
+
+def test_text_stays_text_and_bad_options_are_named():
+    label = panel()._controls["beta"].row.children[-1].value
+    assert "&lt;script&gt;contact" in label and "<script>" not in label
+    for options, message in [
+        (dict(sliders=["bta"]), "'beta'"),
+        (dict(sliders={"beta": (1, 0)}), "low < high"),
+        (dict(views=["phaze"]), "'phase'"),
+        (dict(views={"r0_map": ("beta", "beta")}), "2 different"),
+        (dict(presets={"x": {"gama": 1}}), "'gamma'"),
+    ]:
+        with pytest.raises(dl.ModelError, match=message):
+            panel(**options)
+
+
+@pytest.mark.parametrize("name", ["two strains", "malaria", "saturating treatment", "ring"])
+def test_every_view_on_unseen_models(name):
+    model, values = patches(3) if name == "ring" else (ZOO[name].model, ZOO[name].values)
+    p = dl.explore(model, values, dict.fromkeys(model.states, 1), [0, 50], views=VIEWS)
+    assert f"R₀ = {dl.r0(model, values):.4g}:" in repr(p)
+    assert repr(p).count("stable.") == len(dl.equilibria(model, values))
+
+
+def test_models_without_equilibria_or_infection():
+    closed = dl.Model.from_flows("S => I : b*S*I/(S + I + R)\nI -> R : g*I", ["I"])
+    p = dl.explore(closed, dict(b=0.5, g=0.1), dict(S=99, I=1, R=0), [0, 99], views=VIEWS)
+    assert "R₀ = 5:" in repr(p) and "line of equilibria" in repr(p)
+    fogged = dl.Model.from_equations("M' = 1000 - (k + u)*M")
+    p = dl.explore(fogged, dict(k=0.1, u=dl.schedule({0: 0, 9: 1})), dict(M=0), [0, 99])
+    assert "peaks at 5,934, at t = 9" in repr(p)
