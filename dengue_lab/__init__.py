@@ -12,6 +12,7 @@ from .analysis.reproduction import next_generation, r0
 from .analysis.routh_hurwitz import routh_hurwitz
 from .analysis.sensitivity import sensitivity
 from .analysis.threshold import threshold
+from .course.exercises import Checker
 from .course.ledger import Ledger
 from .model.errors import ModelError
 from .model.model import Model
@@ -23,10 +24,12 @@ if TYPE_CHECKING:
     from .display.diagram import diagram
     from .display.explorer.panel import explore
     from .display.plots import plot
+    from .display.report.analyse import analyse
     from .display.style import colour
 
 # These load on first use, so that a script or a worker process need not import Matplotlib.
 _ON_DEMAND = {
+    "analyse": "display.report.analyse",
     "colour": "display.style",
     "diagram": "display.diagram",
     "explore": "display.explorer.panel",
@@ -34,9 +37,11 @@ _ON_DEMAND = {
 }
 
 __all__ = [
+    "Checker",
     "Ledger",
     "Model",
     "ModelError",
+    "analyse",
     "bifurcation",
     "colour",
     "diagram",

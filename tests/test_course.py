@@ -1,5 +1,7 @@
 """Run each lesson, then use it as a student would, in the same kernel."""
 
+import re
+
 import nbformat
 import pytest
 from conftest import LESSONS
@@ -23,9 +25,53 @@ for panel in panels:
 """
 
 
+EXERCISES = """
+import ast
+
+solved = set()
+for name, code in {solutions!r}:
+    *steps, last = ast.parse(code).body
+    exec(ast.unparse(steps), globals())
+    result = eval(ast.unparse(last))
+    if name in check.answers:
+        assert (result.exercise, result.correct) == (name, True), (name, result, answer)
+        solved.add(name)
+        for wrong, reason in check.answers[name]["mistakes"].items():
+            assert check(name, wrong).correct is False and reason in check(name, wrong).message
+        assert check(name, 12345.678).correct is False
+assert solved == {asked!r}
+"""
+
+
+def exercises(notebook):
+    """Each exercise's name, with the text of its cells."""
+    text = "\n".join(cell.source for cell in notebook.cells)
+    return re.findall(r"^### Exercise (\d+\.\d+)(.*?)(?=^##|\Z)", text, re.M | re.S)
+
+
 @pytest.mark.parametrize("path", LESSONS, ids=lambda path: path.stem)
-def test_panels_at_every_end_and_preset(path):
+def test_exercises_are_numbered_and_have_hints_and_solutions(path):
+    found, lesson = exercises(nbformat.read(path, as_version=4)), int(path.name[:2])
+    assert [name for name, _ in found] == [f"{lesson}.{k + 1}" for k in range(len(found))]
+    assert all("<summary>Hint" in text and "<summary>Solution" in text for _, text in found)
+    checked = sum(f'check("{name}", answer)' in text for name, text in found)
+    assert checked >= (2 if lesson in (0, 6) else 4 if "beyond" in path.parts else 6)
+
+
+@pytest.mark.parametrize("path", LESSONS, ids=lambda path: path.stem)
+def test_panels_at_every_end_and_solutions_through_their_checks(path):
     notebook = nbformat.read(path, as_version=4)
-    count = sum(c.cell_type == "code" and "dl.explore(" in c.source for c in notebook.cells)
-    notebook.cells.append(nbformat.v4.new_code_cell(PANELS.format(count=count)))
+    code = [cell.source for cell in notebook.cells if cell.cell_type == "code"]
+    solutions = [
+        (name, block)
+        for name, text in exercises(notebook)
+        for block in re.findall(
+            r"```python\n(.*?)```", text.partition("<summary>Solution")[2], re.S
+        )
+    ]
+    asked = set(re.findall(r'check\("([\d.]+)"', "".join(code)))
+    notebook.cells += [
+        nbformat.v4.new_code_cell(PANELS.format(count=sum("dl.explore(" in c for c in code))),
+        nbformat.v4.new_code_cell(EXERCISES.format(solutions=solutions, asked=asked)),
+    ]
     NotebookClient(notebook, timeout=300, kernel_name="python3").execute()

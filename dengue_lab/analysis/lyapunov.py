@@ -15,6 +15,7 @@ from ..model.rendering import Named
 from ..model.terms import like_terms, tidy
 from ..model.values import require_autonomous
 from .certificate import Lyapunov
+from .local_stability import sign_pattern
 from .regions import invariant_regions, leak, rest_levels, standing_assumptions
 from .reproduction import blocks, full_cycle, inverse, next_generation, spectral_radius
 from .signs import Domain
@@ -121,7 +122,7 @@ def _linear(model: Model, region: tuple[sp.Rel, ...], base: Domain) -> Lyapunov:
     unnamed = any(symbol.name.startswith("w^") for symbol in function.free_symbols)
     derivative = growth - (weights * shortfall)[0]
     domain = base.assuming(region, model.states)
-    signs = [*F, *stays, *(-V[i, j] for i in range(V.rows) for j in range(V.rows) if i != j)]
+    signs = sign_pattern(F, V)
     failed = next(
         (f for f in [*shortfall, *signs] if f != 0 and not domain.never_negative(f)), None
     )

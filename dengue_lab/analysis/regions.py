@@ -8,7 +8,7 @@ import sympy as sp
 from ..model.errors import ModelError
 from ..model.flows import reachable
 from ..model.model import Model, per_model
-from ..model.terms import terms
+from ..model.terms import terms, tidy
 from .closed_forms import rest_family
 from .signs import Domain, evident_sign, expanded_sign, fractions, slack
 
@@ -88,7 +88,7 @@ def _bound(model: Model, group: Sequence[sp.Symbol]) -> sp.Rel | None:
     total = sp.Add(*group)
     size = sp.S.Zero
     with suppress(ModelError):
-        size = sp.factor(total.xreplace(rest_levels(model)))
+        size = tidy(total.xreplace(rest_levels(model)))
     if size == 0:  # a reduced model: the missing susceptibles appear as a bracket (size - total)
         brackets = sp.Tuple(*model.rhs).atoms(sp.Add)
         sizes = [b + total for b in sorted(brackets, key=str)]

@@ -109,7 +109,13 @@ def draw_branches(
 ) -> None:
     """Stable branches solid, unstable ones dashed, and a marker at each fold and Hopf point."""
     keys = {}
-    for branch in result.branches:
+    alive = [sum(level.any() for level in branch.values()) for branch in result.branches]
+    fullest = max(
+        (n for n, b in zip(alive, result.branches, strict=True) if not b.endemic), default=0
+    )
+    for count, branch in zip(alive, result.branches, strict=True):
+        if count < fullest and not (branch.stable or branch.endemic or branch[state].any()):
+            continue  # such as "no mosquitoes": its dashes would fill the gaps of another branch's
         dashes = {True: "-", False: "--", None: ":"}[branch.stable]
         paint = colour("I" if branch.endemic else "S")
         axes.plot(list(map(across, branch.parameter)), branch[state], c=paint, ls=dashes, lw=2)

@@ -91,8 +91,13 @@ def plain_axes(axes: Axes) -> Axes:
 class Picture(Figure):
     """A figure unknown to pyplot, so that nothing keeps it alive. Its label is its alt text."""
 
+    def encoded(self, kind: str) -> bytes:
+        content = io.BytesIO()
+        self.savefig(content, format=kind, dpi=100, facecolor="white")
+        return content.getvalue()
+
     def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, Any], dict[str, Any]]:
-        png = io.BytesIO()
-        self.savefig(png, format="png", dpi=100, facecolor="white")
         label = str(self.get_label())
-        return {"image/png": png.getvalue(), "text/plain": label}, {"image/png": {"alt": label}}
+        return {"image/png": self.encoded("png"), "text/plain": label}, {
+            "image/png": {"alt": label}
+        }

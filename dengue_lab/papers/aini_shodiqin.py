@@ -77,3 +77,48 @@ table_1 = {
 endemic_values = table_1 | {"A": 5000}
 figure_2_start = {"S_h": 0.68, "I_h": 0.1, "I_v": 0.2}
 figure_3_start = {"S_h": 0.08, "I_h": 0.1, "I_v": 0.2}
+
+# The keys to the lesson's exercises; see Checker.
+answers = {
+    "1.1": {
+        "number": "400/0.25",
+        "mistakes": {
+            400: "That is how many arrive each day.",
+            100: "Multiply by the lifetime 1/mu_v, not by the rate mu_v.",
+        },
+    },
+    "1.2": {
+        "formula": "1 - 1/sqrt(R)",
+        "mistakes": {
+            "1 - 1/R": "The cycle needs two bites, so b is squared.",
+            "1/sqrt(R)": "That is the share of bites that may remain.",
+        },
+    },
+    "1.3": {
+        "number": 22405,
+        "mistakes": {
+            95008: "N_h + m is squared in the formula.",
+            32405: "That is N_h + m. Take away the people.",
+        },
+    },
+    "1.4": {
+        "number": 0.1543,
+        "rtol": 0.03,
+        "mistakes": {0.04762: "You divided by R0 squared, but R0 itself is proportional to b."},
+    },
+    "1.5": {
+        "word": "c",
+        "mistakes": {
+            "a": "A sum of shares is never negative.",
+            "b": "Add (3) and (4): this step is right.",
+            "d": "This would follow, if the step before it were true.",
+        },
+    },
+    "1.6": {
+        "formula": "(1 - v)*k_h*k_v/(mu_v*(mu_h + gamma_h))",
+        "mistakes": {
+            "sqrt((1 - v)*k_h*k_v/(mu_v*(mu_h + gamma_h)))": "That is R0. Square it.",
+            "(1 - v)^2*k_h*k_v/(mu_v*(mu_h + gamma_h))": "Only the human half changes.",
+        },
+    },
+}

@@ -69,3 +69,45 @@ endemic_values = {
 }
 disease_free_values = endemic_values | {"B": 0.3}
 start = {"S_h": 479_990, "I_h": 10, "R_h": 0, "A_m": 1_440_000, "S_m": 1_440_000, "I_m": 0}
+
+# The keys to the lesson's exercises; see Checker.
+answers = {
+    "3.1": {
+        "number": -0.5,
+        "mistakes": {-1: "That is the index of R0 squared.", 3: "That is the index of x."},
+    },
+    "3.2": {
+        "formula": "mu_A/(eta_A + mu_A)",
+        "mistakes": {
+            "1": "eta_A is in the denominator too.",
+            "phi*mu_A/(mu_m*(eta_A + mu_A)^2)": "That is the derivative. Multiply by eta_A/Q.",
+        },
+    },
+    "3.3": {
+        "number": 0.23325,
+        "mistakes": {
+            0.1572: "That is what the index predicts, but the change is not small.",
+            0.2456: "R0 is not exactly proportional to 1/mu_m.",
+        },
+    },
+    "3.4": {
+        "number": 0.4125,
+        "rtol": 0.03,
+        "mistakes": {0.4878: "There R0 = 1, but the mosquitoes still live."},
+    },
+    "3.5": {
+        "number": 2,
+        "rtol": 0.1,
+        "mistakes": {
+            4: "That is the order of the correct method.",
+            3: "Measure it: the slip costs more than one order.",
+        },
+    },
+    "3.6": {
+        "formula": "phi*eta_A/mu_m - eta_A - mu_A",
+        "mistakes": {
+            "phi*eta_A/mu_m - eta_A": "That is the whole death rate in the water.",
+            "phi*eta_A/(eta_A + mu_A) - mu_m": "That would be for killing adults.",
+        },
+    },
+}

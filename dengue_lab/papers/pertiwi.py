@@ -69,3 +69,42 @@ appendix_b_start = {"S": 0.4, "V": 0.3, "I": 0.2, "T": 0.1}
 
 # Our own case, in which the bifurcation is truly backward.
 backward_values = table_4_1 | {"eta": 5, "theta": 0.1, "beta": 15.5}
+
+# The keys to the lesson's exercises; see Checker.
+answers = {
+    "5.1": {
+        "number": "3/3.6",
+        "mistakes": {
+            2.5: "That is in millions. Divide by K.",
+            0.8571: "Vaccinated people also die, and newborns are not vaccinated.",
+        },
+    },
+    "5.2": {
+        "formula": "sigma*beta*K/(mu + alpha + gamma)",
+        "mistakes": {
+            "0": "The vaccine is leaky.",
+            "beta*K/(mu + alpha + gamma)": "That is R0 with no vaccine.",
+        },
+    },
+    "5.3": {
+        "word": "forward",
+        "mistakes": {"backward": "Put sigma = 0 into B. Can it be negative?"},
+    },
+    "5.4": {
+        "number": 3.682,
+        "rtol": 0.02,
+        "mistakes": {2.2: "There R0 = 1, but the endemic state lives on."},
+    },
+    "5.5": {
+        "word": "c",
+        "mistakes": {
+            "a": "That is equation (4.10).",
+            "b": "That is the formula for R0.",
+            "d": "This would follow, if the step before it were true.",
+        },
+    },
+    "5.6": {
+        "word": "forward",
+        "mistakes": {"backward": "Does infection still strip people of protection?"},
+    },
+}

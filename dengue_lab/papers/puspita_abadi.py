@@ -61,3 +61,47 @@ table_4_2 = {
 }
 endemic_values = table_4_2 | {"c": 2, "p": 0.1}
 start = {"S_h": 980, "I_h": 20, "T_h": 0, "R_h": 0, "S_v": 499, "I_v": 20}
+
+# The keys to the lesson's exercises; see Checker.
+answers = {
+    "2.1": {
+        "number": "(500/30)/(1/30 + 0.2)",
+        "mistakes": {
+            500: "That is the number without fogging.",
+            83.33: "Natural deaths go on too.",
+        },
+    },
+    "2.2": {
+        "formula": "(q + sqrt(q^2 + 4*x*y))/2",
+        "mistakes": {
+            "q + sqrt(x*y)": "Eigenvalues do not add. Solve the quadratic.",
+            "(q - sqrt(q^2 + 4*x*y))/2": "That is the negative eigenvalue.",
+            "q + x*y": "That counts from person to person. It is not the spectral radius.",
+        },
+    },
+    "2.3": {
+        "number": 1.0547,
+        "mistakes": {0.5135: "It is R0 squared that is proportional to 1/a."},
+    },
+    "2.4": {
+        "number": 0.9738,
+        "rtol": 0.02,
+        "mistakes": {0.4742: "You divided by R0 squared, but R0 itself is proportional to c."},
+    },
+    "2.5": {
+        "word": "b",
+        "mistakes": {
+            "a": "These are the right new infections.",
+            "c": "This is the right V.",
+            "d": "This follows from the steps before it.",
+        },
+    },
+    "2.6": {
+        "formula": "1 + q*sigma_h/(mu_h + delta_h)",
+        "mistakes": {
+            "sqrt(1 + q*sigma_h/(mu_h + delta_h))": "That is the factor for R0. Square it.",
+            "1 + q": "The stay in hospital has its own length.",
+            "1 + q*sigma_h/delta_h": "Nearly: patients also leave at the rate mu_h.",
+        },
+    },
+}

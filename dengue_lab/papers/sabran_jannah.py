@@ -85,3 +85,48 @@ table_4 = {
 }
 seasonal_values = table_4 | {"N_v": 1000, "T_mean": 27, "T_swing": 6}
 table_5 = {"S_h": 300, "E_h": 150, "I_h": 50, "R_h": 15, "S_v": 10, "E_v": 5, "I_v": 100}
+
+# The keys to the lesson's exercises; see Checker.
+answers = {
+    "4.1": {
+        "number": 0.7061,
+        "mistakes": {
+            0.2939: "That is the chance that she dies first.",
+            0.6595: "That is for exactly 7 days. Here the wait is random.",
+        },
+    },
+    "4.2": {
+        "formula": "1 - 1/r^2",
+        "mistakes": {
+            "1 - 1/r": "That treats r as the usual R0, but r is its square root.",
+            "1 - 1/r^4": "The cycle needs two bites, so b is squared.",
+        },
+    },
+    "4.3": {
+        "number": 5.7945,
+        "mistakes": {
+            5.919: "That is R0 at the mean temperature.",
+            5.3186: "That is for a swing of 6.",
+        },
+    },
+    "4.4": {
+        "number": 29.0,
+        "rtol": 0.02,
+        "mistakes": {27: "That is our mean. It is close, but it is not the best."},
+    },
+    "4.5": {
+        "word": "b",
+        "mistakes": {
+            "a": "The sine does average to zero.",
+            "c": "A constant death rate does give that R0.",
+            "d": "The fault comes earlier.",
+        },
+    },
+    "4.6": {
+        "formula": "(2*epsilon_v/(2*epsilon_v + mu_v))^2",
+        "mistakes": {
+            "(epsilon_v/(epsilon_v + mu_v))^2": "That doubles the mean wait.",
+            "2*epsilon_v/(2*epsilon_v + mu_v)": "She must survive both stages.",
+        },
+    },
+}

@@ -1,0 +1,39 @@
+"""A proof that R0 decides the local stability of the disease-free state."""
+
+import sympy as sp
+
+from ..model.model import Model
+from .regions import rest_levels, standing_assumptions
+from .reproduction import inverse, next_generation
+from .routh_hurwitz import routh_hurwitz
+from .search import counters
+from .signs import Domain
+
+
+def sign_pattern(F: sp.Matrix, V: sp.Matrix) -> list[sp.Expr]:
+    """What the method needs to be non-negative: F, V^-1, and -V off its diagonal."""
+    off_diagonal = [-V[i, j] for i in range(V.rows) for j in range(V.rows) if i != j]
+    return [entry for entry in (*F, *inverse(V), *off_diagonal) if entry != 0]
+
+
+def r0_decides(model: Model) -> bool:
+    """Whether the hypotheses of van den Driessche & Watmough's Theorem 2 hold for all values."""
+    assumptions, rest, matrices = (
+        standing_assumptions(model),
+        rest_levels(model),
+        next_generation(model),
+    )
+    domain = Domain().assuming(assumptions)
+    if not all(map(domain.never_negative, sign_pattern(matrices.F, matrices.V))):
+        return False
+    idle = dict(zip(model.states, counters(model), strict=True))
+    healthy = [state for state in model.states if state not in model.infected and not idle[state]]
+    if not healthy:
+        return True
+    J = sp.Matrix([model.equations[state] for state in healthy]).jacobian(healthy).xreplace(rest)
+    J = J.applyfunc(sp.factor)
+    for group in J.strongly_connected_components():
+        polynomial = J.extract(group, group).charpoly(sp.Dummy())
+        if not routh_hurwitz(polynomial, positive=True, assume=assumptions).stable:
+            return False
+    return True

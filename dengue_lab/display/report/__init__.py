@@ -1,0 +1,1 @@
+"""The whole study of one model, and its Markdown and LaTeX forms."""

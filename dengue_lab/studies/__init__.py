@@ -1,0 +1,1 @@
+"""Uncertainty, optimal control, case files and fitting."""

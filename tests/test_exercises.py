@@ -1,0 +1,55 @@
+import numpy as np
+import pytest
+import sympy as sp
+
+import dengue_lab as dl
+
+a, b = sp.symbols("a b", positive=True)
+check = dl.Checker(
+    {
+        "n": {"number": 2.054, "mistakes": {4.218: "That is R0 squared."}},
+        "f": {"formula": "sqrt(a)/(b + 1)"},
+        "w": {"word": "b", "mistakes": {"a": "Step a is sound."}},
+    }
+)
+
+
+@pytest.mark.parametrize(
+    ("name", "answer"),
+    [
+        ("n", x)
+        for x in (2.05, "2,05", np.float64(2.054), sp.Float(2.054), "sqrt(4.218)", "R0 = 2.05")
+    ]
+    + [("f", x) for x in ("sqrt(a/(1 + b)^2)", a / sp.sqrt(a) / (1 + b), "a^0.5/(b + 1.0)")]
+    + [("w", x) for x in ("b", " (B). ")],
+)
+def test_equivalent_answers_pass(name, answer):
+    assert check(name, answer).correct is True
+
+
+@pytest.mark.parametrize(
+    ("name", "answer", "message"),
+    [
+        ("n", 4.22, "R0 squared"),
+        ("n", 2.1, "hint"),
+        ("n", -2.054, "sign"),
+        ("n", "a", "is a number"),
+        ("n", float("nan"), "is a number"),
+        ("n", [1, 2], "cannot read"),
+        ("f", "a/(b + 1)^2", "square of"),
+        ("f", "sqrt(a)/(c + 1)", "'c'"),
+        ("f", "sqrt(a/(b", "unbalanced"),
+        ("f", "sqrt(-a)/(b + 1)", "hint"),
+        ("f", float("inf"), "not finite"),
+        ("f", object(), "cannot read"),
+        ("w", "a", "sound"),
+        ("w", 3, "one of 'a', 'b'"),
+    ],
+)
+def test_wrong_answers_get_a_reason_and_never_raise(name, answer, message):
+    feedback = check(name, answer)
+    assert feedback.correct is False and message in feedback.message
+
+
+def test_no_answer_is_neither_right_nor_wrong():
+    assert [check("n", blank).correct for blank in (None, ..., " ")] == [None] * 3

@@ -1,0 +1,13 @@
+"""Sphinx settings. tools/build_site.py puts this beside a copy of the pages."""
+
+project = html_title = "dengue-lab"
+extensions = ["myst_nb"]
+myst_enable_extensions = ["dollarmath"]
+myst_heading_anchors = 3
+nb_execution_mode = "off"
+nb_render_markdown_format = "myst"
+mathjax_path = "tex-svg-full.js"
+html_theme = "furo"
+html_static_path = ["static"]
+html_css_files = ["lessons.css"]
+html_show_copyright = html_copy_source = False
