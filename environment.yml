@@ -9,7 +9,9 @@ dependencies:
   - jupyterlab>=4.2
   - matplotlib>=3.9
   - numpy>=2.0
+  - openpyxl>=3.1
   - pandas>=2.2
+  - pooch>=1.8
   - scipy>=1.15
   - sympy>=1.14
   - tqdm>=4.66

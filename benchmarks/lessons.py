@@ -13,7 +13,7 @@ PROBE = "print([x.split()[1] for x in open('/proc/self/status') if x.startswith(
 
 def rows() -> list[list[str]]:
     found = []
-    for path in sorted((ROOT / "notebooks").rglob("[0-9]*.ipynb")):
+    for path in sorted((ROOT / "notebooks").rglob("[0-9]*.ipynb"), key=lambda p: p.name):
         if ".ipynb_checkpoints" in path.parts:
             continue
         notebook = nbformat.read(path, as_version=4)

@@ -11,6 +11,7 @@ from functools import partial
 from typing import Any
 
 import lessons
+import methods
 import numpy as np
 import rivals
 import work
@@ -89,6 +90,16 @@ def solvers() -> list[list[str]]:
     return rows
 
 
+def stochastic() -> list[str]:
+    ours, theirs = timed(partial(work.chance, 1000), 3), timed(partial(work.chance_by_hand, 1000))
+    a, b = ours[1][:, 1:40], theirs[1][:, 1:40]
+    if (
+        abs(a.mean(axis=0) - b.mean(axis=0)) > 4.5 * np.sqrt((a.var(axis=0) + b.var(axis=0)) / 1000)
+    ).any():
+        sys.exit("The stochastic means differ by more than chance allows.")
+    return row("1,000 stochastic runs", ours, "Python loop", theirs, "10")
+
+
 def memory() -> list[list[str]]:
     rows = []
     for count in (10_000, 100_000):
@@ -101,7 +112,8 @@ def memory() -> list[list[str]]:
 
 
 if __name__ == "__main__":
-    print(table(HEADER, [slider(), *solvers()]), end="\n\n")
+    print(table(HEADER, [slider(), stochastic(), *solvers()]), end="\n\n")
     print(table(("sets in a sweep", "result", "peak memory beyond it"), memory()), end="\n\n")
+    print(table(("call", "two serotypes", "three patches"), methods.rows()), end="\n\n")
     if "--no-lessons" not in sys.argv:
         print(table(("lesson", "time", "peak memory"), lessons.rows()))

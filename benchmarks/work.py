@@ -1,6 +1,7 @@
 """The work that is timed: lesson 2's endemic scenario, done by us and by hand."""
 
 import io
+import random
 
 import matplotlib
 import numpy as np
@@ -77,8 +78,8 @@ def new_figure(p: float) -> bytes:
 
 
 def sets(count: int) -> tuple[Array, Array]:
-    random = np.random.default_rng(0)
-    return random.uniform(1, 3, count), random.uniform(0, 0.3, count)
+    draw = np.random.default_rng(0)
+    return draw.uniform(1, 3, count), draw.uniform(0, 0.3, count)
 
 
 def swept(c: Array, p: Array) -> Array:
@@ -90,3 +91,45 @@ def looped(c: Array, p: Array) -> Array:
     pairs = zip(c.tolist(), p.tolist(), strict=True)
     runs = [odeint(by_hand, X0, FEW_TIMES, pair, tfirst=True).T for pair in pairs]
     return np.array(runs[:20])
+
+
+DAYS = np.arange(61.0)
+# Each flow's source and target in the list of states. The last place is the outside world.
+MOVES = [
+    (6, 0),
+    (0, 1),
+    (1, 2),
+    (2, 3),
+    (0, 6),
+    (1, 6),
+    (2, 6),
+    (3, 6),
+    (6, 4),
+    (4, 5),
+    (4, 6),
+    (5, 6),
+]
+
+
+def chance(runs: int) -> Array:
+    return dl.gillespie(MODEL, VALUES, START, DAYS, runs=runs, seed=0)["I_h"]
+
+
+def chance_by_hand(runs: int, c: float = 2, p: float = 0.1) -> Array:
+    """Gillespie's method as a plain Python loop."""
+    draw, days, paths = random.Random(0), DAYS.tolist(), []
+    for _ in range(runs):
+        x, t, path = [*X0, 0.0], 0.0, []
+        while len(path) < len(days):
+            S_h, I_h, T_h, R_h, S_v, I_v, _ = x
+            rates = [A_h, c * beta_h * S_h * I_v / N_h, sigma_h * I_h, delta_h * T_h]
+            rates += [mu_h * S_h, mu_h * I_h, mu_h * T_h, mu_h * R_h, A_v]
+            rates += [c * beta_v * S_v * I_h / N_h, (mu_v + p) * S_v, (mu_v + p) * I_v]
+            t += draw.expovariate(sum(rates))
+            while len(path) < len(days) and days[len(path)] < t:
+                path.append(I_h)
+            source, target = draw.choices(MOVES, rates)[0]
+            x[source] -= 1
+            x[target] += 1
+        paths.append(path)
+    return np.array(paths)

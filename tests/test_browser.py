@@ -13,8 +13,8 @@ import time
 import matplotlib
 import nbformat
 import pytest
-from conftest import LESSONS, need
 from playwright.sync_api import expect, sync_playwright
+from support import LESSONS, need
 
 LESSON = next(path for path in LESSONS if path.name.startswith("01"))
 PICTURE_BYTES = """async image => {

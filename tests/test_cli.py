@@ -1,6 +1,6 @@
 import nbformat
 import pytest
-from conftest import LESSONS
+from support import LESSONS
 
 from dengue_lab import cli
 

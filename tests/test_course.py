@@ -4,8 +4,8 @@ import re
 
 import nbformat
 import pytest
-from conftest import LESSONS
 from nbclient import NotebookClient
+from support import LESSONS
 
 PANELS = """
 import ipywidgets
@@ -32,9 +32,9 @@ solved = set()
 for name, code in {solutions!r}:
     *steps, last = ast.parse(code).body
     exec(ast.unparse(steps), globals())
-    result = eval(ast.unparse(last))
+    feedback = eval(ast.unparse(last))
     if name in check.answers:
-        assert (result.exercise, result.correct) == (name, True), (name, result, answer)
+        assert (feedback.exercise, feedback.correct) == (name, True), (feedback, answer)
         solved.add(name)
         for wrong, reason in check.answers[name]["mistakes"].items():
             assert check(name, wrong).correct is False and reason in check(name, wrong).message

@@ -182,3 +182,54 @@ def test_no_closed_form_is_said_and_the_numerical_call_works(monkeypatch):
 def test_r0_says_why_it_is_not_defined(text, message):
     with pytest.raises(dl.ModelError, match=message):
         dl.r0(equations(text, infected=["I"]), {})
+
+
+def test_two_conserved_totals_must_both_be_chosen():
+    text = """
+        N = S + I + R
+        M = U + V
+        S' = mu*N - b*S*V/N - mu*S
+        I' = b*S*V/N - (g + mu)*I
+        R' = g*I - mu*R
+        U' = nu*M - b*U*I/N - nu*U
+        V' = b*U*I/N - nu*V
+    """
+    model, values = equations(text, ["I", "V"]), dict(mu=0.01, b=0.3, g=0.09, nu=0.1)
+    with pytest.raises(dl.ModelError, match='disease_free={"S": "N", "U": "N_2"}'):
+        dl.r0(model, values)
+    named = dl.r0(model, values | {"N": 100, "N_2": 400}, disease_free={"S": "N", "U": "N_2"})
+    assert named == pytest.approx(6) == dl.r0(model, values, disease_free={"N": 100, "M": 400})
+
+
+def test_a_total_can_be_given_where_several_states_share_it():
+    text = "N = S + I + V\nS => I : b*S*I/N\nI -> S : g*I\nS -> V : p*S\nV -> S : w*V"
+    model, values = dl.Model.from_flows(text, ["I"]), dict(b=8, g=1, p=3, w=1)
+    with pytest.raises(dl.ModelError, match='disease_free={"N": 1000}'):
+        dl.equilibria(model, values)
+    found = dl.equilibria(model, values, disease_free={"N": 1000})
+    np.testing.assert_allclose([list(e.values()) for e in found], [[250, 0, 750], [125, 500, 375]])
+    assert dl.endemic(model, disease_free={"N": 1000})["I"].subs(values) == 500
+    assert dl.sensitivity(model, values, of="I", initial=found[0])["b"] == pytest.approx(1)
+
+
+def test_a_counter_of_all_deaths_changes_nothing():
+    text = "S' = A - b*S*I - m*S\nI' = b*S*I - (d + m)*I\nD' = d*I + m*(S + I)"
+    model, values = equations(text, ["I"]), dict(A=1, b=1, m=0.25, d=1.75)
+    assert dl.r0(model, values) == dl.next_generation(model).r0.subs(values) == pytest.approx(2)
+    assert [e["I"] for e in dl.equilibria(model, values)] == pytest.approx([0, 0.25])
+
+
+@pytest.mark.parametrize("total", ["2", "q", "2*q/q0", "exp(q - q0)*2"])
+def test_ross_macdonald_however_the_total_is_written(total):
+    model = equations(f"x' = a*y*(1 - x) - x\ny' = a*x*({total} - y) - y/2", ["x", "y"])
+    assert dl.r0(model, {p: 3 if p.name == "a" else 2 for p in model.parameters}) == pytest.approx(
+        6
+    )
+
+
+def test_incidence_with_a_power_of_the_infected():
+    model = equations("I' = b*I^p*(1 - I) - I", ["I"])
+    assert dl.r0(model, dict(b=6.25, p=2)) == 0 and dl.r0(model, dict(b=3, p=1)) == pytest.approx(3)
+    found = dl.equilibria(model, dict(b=6.25, p=2))
+    assert [e["I"] for e in found] == pytest.approx([0, 0.2, 0.8])
+    assert [e.stable for e in found] == [True, False, True]

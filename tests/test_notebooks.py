@@ -7,7 +7,7 @@ import sys
 
 import nbformat
 import pytest
-from conftest import LESSONS, ROOT
+from support import LESSONS, ROOT
 
 
 @pytest.mark.parametrize("path", LESSONS, ids=lambda path: path.stem)

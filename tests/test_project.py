@@ -9,7 +9,9 @@ import tomllib
 
 import pytest
 import yaml
-from conftest import ROOT
+from support import ROOT
+
+import dengue_lab as dl
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
 
@@ -74,3 +76,16 @@ def test_start_recovers_from_an_interrupted_install_and_then_skips_it(start):
     (start.ROOT / "constraints.txt").write_text("numpy==2.0")
     start.main([])
     assert start.steps[-2:] == ["pip", "jupyterlab"]
+
+
+def test_every_public_name_loads_and_is_documented():
+    page = (ROOT / "docs/calls.md").read_text(encoding="utf-8")
+    for name in dl.__all__:
+        assert getattr(dl, name).__doc__ and re.search(rf"`(dl\.)?{name}\b", page), name
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/models.md"])
+def test_the_examples_in_the_docs_run(page):
+    (code,) = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.S)
+    exec(code, names := {})
+    assert isinstance(names["model"], dl.Model)

@@ -145,3 +145,14 @@ def test_volterra_candidates_and_refusals():
     assert not dl.lyapunov(SIR, f"{g('S')} + 2*{g('I')}", at="endemic").proved
     for name in ("two strains", "saturating treatment"):
         assert not dl.lyapunov(ZOO[name].model, at="endemic").proved
+
+
+def test_no_proof_from_a_constant_function_or_from_contradictory_assumptions():
+    equations = dl.Model.from_equations
+    assert not dl.lyapunov(
+        equations("S' = r*S - b*S*I\nI' = b*S*I - g*I", ["I"]), at="endemic"
+    ).proved
+    assert not dl.lyapunov(equations("S' = 1 - 5*S*I - S\nI' = 5*S*I - 2*I", ["I"])).proved
+    assert dl.lyapunov(equations("S' = 1 - S*I - S\nI' = S*I - 2*I", ["I"])).proved
+    assert not dl.lyapunov(SIR, region=["beta*A > 2*mu*(gamma + mu)"]).proved
+    assert not dl.lyapunov(equations("I' = b*I^2*(1 - I) - g*I", ["I"])).proved

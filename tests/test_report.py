@@ -2,8 +2,8 @@ import shutil
 import subprocess
 
 import pytest
-from conftest import need
 from markdown_it import MarkdownIt
+from support import need
 from zoo import ZOO
 
 import dengue_lab as dl

@@ -175,3 +175,20 @@ def test_rk4_is_fourth_order_also_with_rates_that_change():
     np.testing.assert_allclose(run.cumulative("I"), 999 - run["S"], atol=1e-9)
     with pytest.raises(dl.ModelError, match="h = 1 broke down"):
         dl.rk4(equations("x' = -x^2"), {}, {"x": 100}, 1, 50)
+
+
+@pytest.mark.parametrize(
+    "name", ["c0", "c1", "y0", "y1", "x0", "x1", "p0", "p1", "grow", "step", "lambda"]
+)
+def test_no_name_collides_with_generated_code(name):
+    text = "S' = A - b*S*I - m*S\nI' = b*S*I - g*I"
+    given = dict(A=0.02, b=0.5, m=0.02, g=0.12), dict(S=0.99, I=0.01)
+    expected = dl.rk4(equations(text, ["I"]), *given, 0.05, 400)["I"][-1]
+    for old in "bS":
+        model = equations(text.replace(old, name), ["I"])
+        values, start = ({k.replace(old, name): v for k, v in part.items()} for part in given)
+        for solve in (dl.simulate, dl.sweep):
+            assert np.ravel(solve(model, values, start, [0, 20])["I"])[-1] == pytest.approx(
+                expected
+            )
+        assert dl.r0(model, values) == pytest.approx(0.5 / 0.12)

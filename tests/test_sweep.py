@@ -6,8 +6,8 @@ from multiprocessing import get_context
 
 import numpy as np
 import pytest
-from conftest import need
 from numpy.testing import assert_allclose
+from support import need
 from zoo import ZOO
 
 import dengue_lab as dl

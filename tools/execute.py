@@ -5,6 +5,7 @@ python tools/execute.py [NOTEBOOK ...]
 With no argument it does every lesson. A notebook that fails is left as it was.
 """
 
+import os
 import sys
 from pathlib import Path
 
@@ -42,6 +43,7 @@ def execute(path: Path) -> None:
 
 
 if __name__ == "__main__":
+    os.environ["DENGUE_LAB_DATA"] = str(ROOT / "no-data")  # no fetched data gets into an output
     for lesson in [Path(name) for name in sys.argv[1:]] or lessons():
         print(f"Executing {lesson.name} ...", flush=True)
         execute(lesson)

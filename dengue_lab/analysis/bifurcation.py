@@ -28,7 +28,8 @@ class Branch(Named[Array]):
 
     def __repr__(self) -> str:
         kind = "endemic" if self.endemic else "disease-free"
-        ends = sorted(round(end, 9) + 0.0 for end in self.parameter[[0, -1]].tolist())
+        ends = np.array([self.parameter.min(), self.parameter.max()])
+        ends[np.abs(ends) < 1e-7 * np.ptp(ends)] = 0
         return f"{kind}, {VERDICTS[self.stable]}, from {ends[0]:.6g} to {ends[1]:.6g}"
 
     def _repr_markdown_(self) -> None:
@@ -104,7 +105,13 @@ def trace(family: Family, seeds: int = 17, starts: int = 50, step: float = 0.012
                 marks.append((kind, float(family.value(z[-1])), curve.states(z)))
                 if kind == "crossing":
                     places += [near for near in z[-1] + np.array([-1e-5, 1e-5]) if 0 < near < 1]
-    branches.sort(key=lambda b: (b.endemic, round(b.parameter.min(), 6), not b.stable))
+    # An eigenvalue may also pass through zero where the other branch is not all positive.
+    tips = np.array(
+        [family.value(z[-1]) for lines in traced.values() for line in lines for z in line[[0, -1]]]
+    )
+    close = 1e-6 * (family.high - family.low)
+    marks = [m for m in marks if m[0] != "crossing" or np.abs(tips - m[1]).min() < close]
+    branches.sort(key=lambda b: (b.endemic, float(f"{b.parameter.min():.6g}"), not b.stable))
     found = [
         _distinct([v for k, v, _ in marks if k == kind]) for kind in ("fold", "hopf", "crossing")
     ]

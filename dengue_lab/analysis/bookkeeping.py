@@ -28,6 +28,10 @@ def imbalances(model: Model) -> Iterator[Imbalance]:
     targets = {flow.target for flow in model.flows}
     exits = {state: _exits(model, state) for state in model.states}
     for group in model.populations:
+        if any(
+            f.infection and f.source is None and f.target in group for f in model.flows
+        ) and not set(group) & susceptible(model):
+            continue  # a reduced model: its exits lead to the susceptibles that it leaves out
         counts = Counter(rate for state in group for rate in exits[state])
         shared = {rate for rate, count in counts.items() if 2 * count > len(group)}
         for state in group:

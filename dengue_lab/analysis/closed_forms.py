@@ -9,14 +9,21 @@ import sympy as sp
 
 from ..model.errors import ModelError, listed
 from ..model.flows import reachable
-from ..model.model import Model, Values, checked, per_model
+from ..model.model import Model, Values, per_model
 from ..model.names import position
 from ..model.patience import OutOfReach, time_limit
 from ..model.rendering import Named, Shown, aligned, latex, plain
-from ..model.terms import terms, tidy
+from ..model.terms import terms, tidy, without_empty_powers
 from ..model.values import require_autonomous
 from .elimination import Family, Stuck, eliminate
-from .rest import choosing, naive_states, open_choice, require_disease_free, susceptible
+from .rest import (
+    NOT_AT_REST,
+    choosing,
+    naive_states,
+    open_choice,
+    require_disease_free,
+    susceptible,
+)
 from .search import counters
 from .signs import evident_sign
 
@@ -83,10 +90,12 @@ def rest_family(model: Model) -> dict[sp.Symbol, sp.Expr]:
     require_autonomous(model)
     require_disease_free(model)
     present = _grown(model, naive_states(model))
-    known = {s: model._pinned.get(s, sp.S.Zero) for s in model.states if s not in present}
-    known |= model._pinned
+    known = {s: sp.S.Zero for s in model.states if s not in present or s in _idle(model)}
+    known |= {state: level for state, level in model._pinned.items() if state.is_Symbol}
     unknowns = [state for state in model.states if state not in known]
-    equations = [rate.xreplace(known) for rate in model.rhs]
+    equations = [rate for state, rate in model.equations.items() if state not in _idle(model)]
+    equations += [total - level for total, level in model._pinned.items()]
+    equations = [without_empty_powers(equation.xreplace(known)) for equation in equations]
     message = _no_closed_form("disease-free state")
     with time_limit(message):
         try:
@@ -98,7 +107,7 @@ def rest_family(model: Model) -> dict[sp.Symbol, sp.Expr]:
         found = [levels for family in families for levels in _explicit(family, message)]
     if not found or (not unknowns and any(sp.simplify(rate) != 0 for rate in equations)):
         raise ModelError(
-            "disease_free= does not describe an equilibrium of the model."
+            NOT_AT_REST
             if model._pinned
             else "For general values the model has no disease-free equilibrium with anyone in it. "
             "If births balance deaths, use one name for both, or use r0(model, values)."
@@ -136,6 +145,10 @@ def _explicit(family: Family, message: str) -> list[dict[sp.Symbol, sp.Expr]]:
     return [root | {state: f.xreplace(root) for state, f in family.levels.items()}]
 
 
+def _idle(model: Model) -> set[sp.Symbol]:
+    return {state for state, flag in zip(model.states, counters(model), strict=True) if flag}
+
+
 def _grown(model: Model, seeds: Iterable[sp.Symbol]) -> set[sp.Symbol]:
     """The seeds, and every state that they bring into being."""
     present = set(seeds)
@@ -145,14 +158,16 @@ def _grown(model: Model, seeds: Iterable[sp.Symbol]) -> set[sp.Symbol]:
             state
             for state in absent
             for term in terms(model.equations[state], model.states)
-            if term.shape.xreplace(absent) not in (0, sp.nan)
+            if without_empty_powers(term.shape.xreplace(absent)) not in (0, sp.nan)
         }
         if not more:
             return present
         present |= more
 
 
-def endemic(model: Model, *, without: Iterable[Any] = ()) -> State:
+def endemic(
+    model: Model, *, without: Iterable[Any] = (), disease_free: Values | None = None
+) -> State:
     """The equilibrium with infection, found by eliminating one state at a time.
 
     The formulas count only where they are positive. `without` names infected states that stay
@@ -167,7 +182,8 @@ def endemic(model: Model, *, without: Iterable[Any] = ()) -> State:
     I = (A*beta - k*mu)/(beta*k)
     """
     names = [without] if isinstance(without, str | sp.Symbol) else without
-    infected = checked(model).infected
+    model = choosing(model, disease_free)
+    infected = model.infected
     return _endemic(
         model, tuple(infected[position(n, infected, "an infected state")] for n in names)
     )
@@ -179,7 +195,7 @@ def _endemic(model: Model, without: tuple[sp.Symbol, ...]) -> State:
     sick = [state for state in model.infected if state not in without]
     if not sick:
         raise ModelError("An endemic state needs infection. List the states in infected=[...].")
-    idle = {state for state, flag in zip(model.states, counters(model), strict=True) if flag}
+    idle = _idle(model)
     present = _grown(model, [*sick, *naive_states(model)]) - idle
     if present & set(without):
         raise ModelError(f"The other infected states refill {listed(present & set(without))}.")
@@ -197,8 +213,8 @@ def _endemic(model: Model, without: tuple[sp.Symbol, ...]) -> State:
         if not families:
             raise ModelError(
                 "For general values there is no equilibrium with every infected state positive. "
-                'With competing strains, leave some out: endemic(model, without=["I_2"]). '
-                "equilibria(model, values) lists those that exist."
+                "With no births or loss of immunity, every epidemic ends. With competing strains, "
+                "name the infected states of all but one in without=[...]."
             )
         if len(families) > 1:
             raise OutOfReach(message)

@@ -14,7 +14,7 @@ from ..model.names import name_of
 from ..model.numeric import jacobian, rates
 from ..model.rendering import Named, math, number, table
 from ..model.values import Array, constants, read_initial
-from .rest import choosing, resting_states
+from .rest import choosing, example_choice, resting_states
 from .search import Root, coefficients, constraints, counters, is_infected, search
 
 STARTS = 200
@@ -102,7 +102,7 @@ class System:
             names = [s for s, w in zip(self.model.states, self.laws[0], strict=True) if w]
             raise Continuum(
                 f"The total of {listed(names)} never changes, so the equilibria form a continuum, "
-                'one for each total. Give initial={...}, or disease_free={"S": "N"}, to fix it.'
+                f"one for each total. Give initial={{...}}, or {example_choice(self.model, names)}."
             )
         return points[0]
 

@@ -18,7 +18,7 @@ from .certificate import Lyapunov
 from .local_stability import sign_pattern
 from .regions import invariant_regions, leak, rest_levels, standing_assumptions
 from .reproduction import blocks, full_cycle, inverse, next_generation, spectral_radius
-from .signs import Domain
+from .signs import Domain, evident_sign
 from .volterra import star, volterra
 
 R0 = sp.Symbol("R_0", positive=True)  # the assumption keeps it apart from a state of that name
@@ -96,8 +96,18 @@ def _disease_free(
             attempt = replace(attempt, proved=False, conclusion=reason)
         attempts.append(replace(attempt, assumptions=(*assumptions, *attempt.assumptions)))
         if attempt.proved:
-            return attempts[-1]
-    return attempts[0]
+            return _unless_empty(model, attempts[-1], base)
+    return max(attempts, key=lambda attempt: len(attempt.region))
+
+
+def _unless_empty(model: Model, proof: Lyapunov, base: Domain) -> Lyapunov:
+    """Assumptions that contradict each other would prove anything, so find values that fit."""
+    radius = next_generation(model)._radius if _THRESHOLD in proof.assumptions else None
+    excess = sp.S.NegativeOne if radius is None else radius.xreplace(rest_levels(model)) - 1
+    if base.assuming(proof.region, model.states).counterexample(excess, tries=1000) is not None:
+        return proof
+    words = "We found no values at which the region and all the assumptions hold together."
+    return replace(proof, proved=False, conclusion=words)
 
 
 def _regions(model: Model, base: Domain) -> Iterable[tuple[sp.Rel, ...]]:
@@ -148,6 +158,8 @@ def _perron(F: sp.Matrix, stays: sp.Matrix) -> tuple[sp.Matrix, dict[sp.Symbol, 
     """The row w V^-1, which is a left eigenvector of K = F V^-1, and the eigenvalues it names."""
     K = (F * stays).applyfunc(tidy)
     entered = [i for i in range(K.rows) if any(entry != 0 for entry in K[i, :])]
+    if not entered:
+        return sp.ones(1, K.rows) * stays, {}
     small = K.extract(entered, entered)
     groups = [sorted(entered[i] for i in group) for group in small.connected_components()]
     radii = [spectral_radius(K.extract(group, group)) for group in groups]
@@ -168,8 +180,13 @@ def _perron(F: sp.Matrix, stays: sp.Matrix) -> tuple[sp.Matrix, dict[sp.Symbol, 
 
 def _below_threshold(model: Model, domain: Domain) -> Domain:
     """R0 <= 1 exactly when the leading minors of I - K are not negative."""
-    for block in blocks(next_generation(model).K.xreplace(rest_levels(model))):
-        lap = full_cycle(block)[0]
+    matrices, rest = next_generation(model), rest_levels(model)
+    defined = [entry.xreplace(rest) for entry in (*matrices.V.diagonal(), *matrices.K)]
+    domain = domain.assuming(
+        sp.Gt(e, 0, evaluate=False) for e in defined if e and not evident_sign(e)
+    )
+    for block in blocks(matrices.K.xreplace(rest)):
+        lap = full_cycle(block)[0].applyfunc(sp.factor_terms)
         gap = sp.eye(lap.rows) - lap
         minors = [gap[:k, :k].det(method="berkowitz") for k in range(lap.rows, 0, -1)]
         domain = domain.assuming(sp.Ge(minor, 0, evaluate=False) for minor in minors)

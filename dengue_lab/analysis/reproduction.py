@@ -197,6 +197,25 @@ def f_and_v(model: Model) -> Callable[..., Array]:
     return vectorise(model, [*F, *V], 2, *F.shape)
 
 
+@per_model
+def r0_formula(model: Model) -> Callable[[Array], Array] | None:
+    """R0 for many columns of values at once, if a closed form is quickly found.
+
+    It is NaN where the formula does not apply, as where the mosquitoes die out.
+    """
+    try:
+        with time_limit("", 3):
+            formulas = vectorise(model, [next_generation(model).r0, *rest_family(model).values()])
+    except ModelError:
+        return None
+
+    def evaluate(sets: Array) -> Array:
+        results = formulas(np.ones(len(model.states)), sets)
+        return np.where((np.isfinite(results) & (results >= 0)).all(axis=0), results[0], np.nan)
+
+    return evaluate
+
+
 def r0_at(model: Model, p: Array, known: list[Root] | None = None) -> tuple[float, Array]:
     """R0, and the disease-free state that it belongs to."""
     matrices = f_and_v(model)

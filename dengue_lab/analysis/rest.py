@@ -9,7 +9,8 @@ from ..model.errors import ModelError, listed
 from ..model.flows import reachable
 from ..model.model import Model, Values, checked, per_model
 from ..model.names import as_product
-from ..model.numeric import jacobian, vectorise
+from ..model.numeric import derivatives, jacobian, vectorise
+from ..model.terms import without_empty_powers
 from ..model.values import Array
 from .search import Root, coefficients, constraints, counters, is_infected, search
 
@@ -24,7 +25,7 @@ def require_disease_free(model: Model) -> None:
     """Refuse a model in which infection appears although no infected state is positive."""
     healthy = dict.fromkeys(model.infected, sp.S.Zero)
     for state in model.infected:
-        left = model.equations[state].xreplace(healthy)
+        left = without_empty_powers(model.equations[state].xreplace(healthy))
         if left.has(sp.nan, sp.zoo) or left == 0 or sp.simplify(left) == 0:
             continue
         suspects = [s for s in model.states if left.has(s) and s not in susceptible(model)]
@@ -59,25 +60,39 @@ def naive_states(model: Model) -> tuple[sp.Symbol, ...]:
     for group in model.populations:
         keep = set() if fresh & set(group) else susceptible(model)
         chosen += [state for state in group if state not in after or state in keep]
-    chosen += [state for state in model._pinned if state not in chosen]
+    chosen += [state for state in model.states if state in model._pinned and state not in chosen]
     idle = dict(zip(model.states, counters(model), strict=True))
     return tuple(s for s in chosen if s not in model.infected and not idle[s])
 
 
 def open_choice(model: Model, states: list[sp.Symbol], why: str) -> ModelError:
-    states = [s for s in states if s in susceptible(model)] or states
-    example = ", ".join(f'"{s}": "N{"" if len(states) == 1 else f"_{s}"}"' for s in states)
-    return ModelError(
-        f"{why} Say which one you mean when you build the model, "
-        f"for example disease_free={{{example}}}."
-    )
+    return ModelError(f"{why} Say which one you mean, for example {example_choice(model, states)}.")
+
+
+def example_choice(model: Model, states: list[sp.Symbol]) -> str:
+    pairs: list[str] = []
+    for group in (group for group in model.populations if set(group) & set(states)):
+        names = [n for n, a in model._abbreviations.items() if a.expression == sp.Add(*group)]
+        naive = [s for s in group if s in naive_states(model)] or list(group)
+        spreads = any(
+            f.source in naive and f.target in set(group) - {*model.infected} for f in model.flows
+        )
+        size = "N" if not pairs else f"N_{len(pairs) + 1}"
+        pairs.append(f'"{names[0]}": 1000' if names and spreads else f'"{naive[0]}": "{size}"')
+    return "disease_free={" + ", ".join(pairs) + "}"
+
+
+NOT_AT_REST = (
+    "disease_free= does not describe an equilibrium: some state still changes there. For R0 at the "
+    "start of such a process, as of a vaccination campaign, leave that flow out."
+)
 
 
 @per_model
 def pinned_levels(model: Model) -> tuple[Array, Callable[..., Array]]:
     """Rows that pick out the states named in disease_free=, and the levels given for them."""
-    picked = [model.states.index(state) for state in model._pinned]
-    return np.eye(len(model.states))[picked], vectorise(model, model._pinned.values())
+    rows = np.array(derivatives(model._pinned, model.states), float).reshape(-1, len(model.states))
+    return rows, vectorise(model, model._pinned.values())
 
 
 def naive_roots(model: Model, matrix: Array, p: Array) -> list[Root]:
@@ -99,12 +114,14 @@ def resting_states(model: Model, p: Array, known: list[Root] | None = None) -> l
     if known is None or model._pinned:
         known = naive_roots(model, coefficients(model, p), p)
     points = [root.x for root in known if not root.x[infected].any()]
+    if not points and model._pinned:
+        raise ModelError(NOT_AT_REST)
     if not points:
+        negative = [symbol for symbol, value in zip(model.parameters, p, strict=True) if value < 0]
+        advice = "Balance births and deaths, or write the model in proportions."
         raise ModelError(
-            "disease_free= does not describe an equilibrium of the model at these values."
-            if model._pinned
-            else "At these values the model has no disease-free equilibrium: the population grows "
-            "or shrinks for ever. Balance births and deaths, or write the model in proportions."
+            "At these values the model has no disease-free equilibrium: the population grows or "
+            f"shrinks for ever. {f'Should {listed(negative)} be negative?' if negative else advice}"
         )
     if not model._pinned:
         points = [x for x in points if not _unstable_without_disease(model, x, p)]

@@ -31,14 +31,9 @@ class Root:
 
 @per_model
 def counters(model: Model) -> Array:
-    """States that only count what infection has done, such as deaths. Nothing depends on them."""
-    healthy = dict.fromkeys(model.infected, 0)
-    return np.array(
-        [
-            not model.rhs.has(state) and state not in healthy and rate.xreplace(healthy) == 0
-            for state, rate in model.equations.items()
-        ]
-    )
+    """Uninfected states that only count, such as deaths: nothing depends on them."""
+    idle = [not model.rhs.has(state) and state not in model.infected for state in model.states]
+    return np.array(idle) & bool(model.infected)
 
 
 @per_model
@@ -185,7 +180,7 @@ def _face_roots(face: Face, starts: int, near: list[Array]) -> list[Root]:
     if not face.defined():
         return []
     if not size or not rows:  # nothing to solve: no equation at all, or no state to solve for
-        points = [face.present * np.linspace(s, 2 * s, len(face.present)) ** 2 for s in (1, 5, 30)]
+        points = face.present * np.exp(np.random.default_rng(0).normal(size=(3, len(face.present))))
         return [] if rows else [Root(x, not size, 0 * x) for x in points[: 3 if size else 1]]
     random = np.random.default_rng(0)
     if (only := _linear_root(face)) is not None:

@@ -12,7 +12,7 @@ from ..model.model import Model, Values, by_name
 from ..model.names import position
 from ..model.numeric import jacobian, rates, slope
 from ..model.rendering import Named, math, table
-from ..model.values import Array, constants
+from ..model.values import Array, constants, read_initial
 from .equilibria import System
 from .reproduction import f_and_v, r0_at
 from .rest import choosing, pinned_levels, resting_states
@@ -32,7 +32,12 @@ class Sensitivity(Named[float]):
 
 
 def sensitivity(
-    model: Model, values: Values, *, of: Any = None, disease_free: Values | None = None
+    model: Model,
+    values: Values,
+    *,
+    of: Any = None,
+    initial: Values | None = None,
+    disease_free: Values | None = None,
 ) -> Sensitivity:
     """(p/q) dq/dp for each parameter p, where q is R0, or the endemic level of the state `of`.
 
@@ -52,7 +57,8 @@ def sensitivity(
         of, indices = "R_0", r0_slopes(model, p, np.diag(p))
     else:
         row = position(of, model.states, "R0 or a state of this model")
-        of, indices = model.states[row].name, _endemic_slopes(model, p, row)
+        start = None if initial is None else read_initial(model, initial)
+        of, indices = model.states[row].name, _endemic_slopes(System(model, p, start), row, start)
     named = {
         symbol.name: float(index) if abs(index) > 1e-13 else 0.0
         for symbol, index in zip(model.parameters, indices, strict=True)
@@ -108,8 +114,8 @@ def r0_slopes(model: Model, p: Array, dp: Array) -> Array:
     return through_f / r0 - through_v  # from dK = (dF - K dV) V^-1
 
 
-def _endemic_slopes(model: Model, p: Array, row: int) -> Array:
-    system, dp = System(model, p), np.diag(p)
+def _endemic_slopes(system: System, row: int, start: Array | None) -> Array:
+    model, p, dp = system.model, system.p, np.diag(system.p)
     endemic = [root for root in system.roots() if root.x[is_infected(model)].any()]
     stable = [root for root in endemic if system.classified([root])[0].stable]
     chosen = endemic if len(endemic) == 1 else stable
@@ -121,7 +127,7 @@ def _endemic_slopes(model: Model, p: Array, row: int) -> Array:
     x = chosen[0].x
     if x[row] == 0:
         raise ModelError(f"'{model.states[row]}' has no positive level at the endemic state.")
-    moves = np.zeros((0, len(p)))
-    if len(system.laws):
+    moves = np.zeros((len(system.laws), len(p)))
+    if len(system.laws) and start is None:
         moves = system.laws @ rest_shift(model, resting_states(model, p)[0], p, dp)
     return _shift(model, x, p, dp, system.laws, moves)[row] / x[row]

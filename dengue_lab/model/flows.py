@@ -104,7 +104,9 @@ def _corrects(outflow: Flow, inflow: Flow, states: list[sp.Symbol]) -> bool:
     if (outflow.source, outflow.target) != (inflow.target, None):
         return False
     ratio = Term(*(outflow.rate / inflow.rate).as_independent(*states, as_Add=False))
-    return ratio.shape in states and bool(sp.numer(ratio.coefficient).is_number)
+    shared = (outflow.rate.free_symbols & inflow.rate.free_symbols) - set(states)
+    crossing = ratio.shape == inflow.target and not inflow.rate.has(inflow.target) and bool(shared)
+    return crossing or (ratio.shape in states and bool(sp.numer(ratio.coefficient).is_number))
 
 
 def _merged(flows: list[Flow]) -> list[Flow]:

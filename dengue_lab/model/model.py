@@ -57,7 +57,7 @@ class Model(Shown):
     ) -> "Model":
         """Read lines `source -> target : rate`. `=>` marks a new infection.
 
-        `disease_free` fixes states that the equations leave open, as in `{"S": "N"}`.
+        `disease_free` fixes states or totals that the equations leave open, as in `{"S": "N"}`.
         `meanings` gives names their (meaning, unit), for sliders, axes and reports.
         """
         source = Text(text)
@@ -149,15 +149,22 @@ class Model(Shown):
     def _pin(self, disease_free: Values | None) -> "Model":
         if disease_free is None:
             return self
-        healthy = [state for state in self.states if state not in self.infected]
-        pinned = _formulas(disease_free, self.states, "disease_free", self._abbreviations)
-        for state, value in pinned.items():
-            if value.has(*self.states, TIME) or (state not in healthy and value != 0):
+        sums = {name: parsed.expression for name, parsed in self._abbreviations.items()}
+        totals = {n: f for n, f in sums.items() if set(sp.Add.make_args(f)) <= set(self.states)}
+        choices = {state.name: state for state in self.states} | totals
+        constants = {n: a for n, a in self._abbreviations.items() if n not in totals}
+        pinned = {}
+        for name, given in by_name(disease_free, "disease_free").items():
+            position(name, choices, "a state or a total that disease_free can name")
+            what, value = choices[name], expression(given, constants)
+            if value.has(*self.states, TIME) or (what in self.infected and value != 0):
                 raise ModelError(
-                    f"disease_free sets '{state}' to {value}. Give an uninfected state a number, "
-                    "or a parameter such as N_0 that is not a sum of states."
+                    f"disease_free sets '{name}' to {value}. Give an uninfected state, or a total, "
+                    "a number or a parameter."
                 )
-        return replace(self, _pinned={s: v for s, v in pinned.items() if s in healthy})
+            if what not in self.infected:
+                pinned[what] = value
+        return replace(self, _pinned=pinned)
 
     @cached_property
     def parameters(self) -> tuple[sp.Symbol, ...]:

@@ -88,7 +88,9 @@ def jacobian(model: Model) -> Callable[..., Array]:
 def derivatives(formulas: Iterable[sp.Expr], symbols: Iterable[sp.Symbol]) -> list[sp.Expr]:
     """The Jacobian's entries, row by row."""
     symbols = list(symbols)
-    return [f.diff(s) if f.has(s) else sp.S.Zero for f in formulas for s in symbols]
+    slopes = [f.diff(s) if f.has(s) else sp.S.Zero for f in formulas for s in symbols]
+    # SymPy writes p*I**p/I, which is 0/0 at I = 0.
+    return [f if all(p.exp.is_number for p in f.atoms(sp.Pow)) else sp.powsimp(f) for f in slopes]
 
 
 def slope(function: Callable[..., Array], x: Array, p: Array, dx: Any, dp: Any) -> Array:

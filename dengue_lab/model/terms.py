@@ -59,6 +59,11 @@ def _multiplied_out(rate: sp.Expr, states: frozenset[sp.Symbol]) -> list[sp.Expr
     return [sp.Mul(*choice) for choice in product(*parts)]
 
 
+def without_empty_powers(formula: sp.Expr) -> sp.Expr:
+    """I**p at I = 0 is 0, since p is positive. SymPy leaves it as 0**p."""
+    return formula.replace(lambda e: e.is_Pow and e.base == 0 and e.exp.is_Symbol, lambda _: 0)
+
+
 def typical(symbols: Iterable[sp.Symbol]) -> dict[sp.Symbol, sp.Float]:
     """Fixed, unrelated values between 0.1 and 0.2, at which 1 - p and its like are positive."""
     return {s: sp.Float(0.1 + zlib.crc32(str(s).encode()) % 997 / 9970) for s in symbols}

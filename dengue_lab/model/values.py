@@ -11,7 +11,7 @@ import numpy as np
 import sympy as sp
 from numpy.typing import NDArray
 
-from .errors import ModelError, closest, unknown
+from .errors import ModelError, closest, unknown, whole_number
 from .model import Model, Values, by_name, checked, per_model
 from .names import PI, TIME, as_product
 from .notation import expression
@@ -218,6 +218,10 @@ def read_times(times: Any) -> Array:
         i = int(np.argmax(steps <= 0))
         raise ModelError(f"times must increase, but {grid[i]:g} is followed by {grid[i + 1]:g}.")
     return grid
+
+
+def generator(seed: Any) -> np.random.Generator:
+    return np.random.default_rng(None if seed is None else whole_number(seed, "seed", 0))
 
 
 def _require(

@@ -72,11 +72,11 @@ answers = {
         },
     },
     "2.2": {
-        "formula": "(q + sqrt(q^2 + 4*x*y))/2",
+        "formula": "(q + sqrt(q^2 + 4*u*v))/2",
         "mistakes": {
-            "q + sqrt(x*y)": "Eigenvalues do not add. Solve the quadratic.",
-            "(q - sqrt(q^2 + 4*x*y))/2": "That is the negative eigenvalue.",
-            "q + x*y": "That counts from person to person. It is not the spectral radius.",
+            "q + sqrt(u*v)": "Eigenvalues do not add. Solve the quadratic.",
+            "(q - sqrt(q^2 + 4*u*v))/2": "That is the negative eigenvalue.",
+            "q + u*v": "That counts from person to person. It is not the spectral radius.",
         },
     },
     "2.3": {

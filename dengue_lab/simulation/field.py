@@ -28,7 +28,7 @@ Field = Callable[[list[float], list[float], list[float], float], list[float]]
 def field(model: Model, modes: bytes, active: bytes) -> tuple[Coefficients, Field]:
     """c(p, t) and f(y, c, p, t), for these modes and with only the active terms."""
     law, names, n = kinetics(model), anonymous(model), len(model.states)
-    y = sp.symbols(f"y:{n}")
+    y = sp.symbols(f"y:{n}", real=True)  # the assumption keeps ours apart from a user's y1 or c1
     logs = {state: y[i] for i, state in enumerate(model.states) if modes[i] == Mode.LOG}
     plain = {
         state: sp.Max(y[i], 0) if modes[i] == Mode.PLAIN else sp.S.Zero
@@ -37,7 +37,7 @@ def field(model: Model, modes: bytes, active: bytes) -> tuple[Coefficients, Fiel
     }
     alive = law.alive(np.frombuffer(modes, np.uint8) != Mode.ABSENT)
     entries = np.argwhere(np.frombuffer(active, bool).reshape(n, -1) & alive)
-    c = sp.symbols(f"c:{len(entries)}")
+    c = sp.symbols(f"c:{len(entries)}", real=True)
     slopes = [sp.S.Zero] * n
     for size, (i, k) in zip(c, entries, strict=True):
         own = model.states[i] if modes[i] == Mode.LOG else None

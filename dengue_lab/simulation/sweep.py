@@ -14,6 +14,7 @@ from tqdm import tqdm
 
 from ..model.errors import ModelError
 from ..model.model import Model, Values
+from ..model.names import position
 from ..model.timeline import breakpoints, clock_parts
 from ..model.values import Array, constant, in_order, initial_in_order, read_times, read_value
 from .batch import Batch
@@ -100,6 +101,14 @@ def sweep(
         )
     count = x[n:].view if cumulative else partial(_counts, job, progress)
     return Sweep(model, job.times, x[:n], count, failures, partial(_peaks, job, progress))
+
+
+def peaks(
+    model: Model, values: Values, initial: Values, times: Any, state: Any, progress: bool
+) -> Array:
+    """Only the height of one state's peak in each set. A set that fails is NaN."""
+    row = position(state, model.states, "a state of this model")
+    return _peaks(_read(model, values, initial, times, 1e-7), progress, row)[0, :, 1]
 
 
 def _counts(job: _Job, progress: bool) -> Array:

@@ -12,12 +12,10 @@ from matplotlib.lines import Line2D
 
 from ...analysis.bifurcation import trace
 from ...analysis.continuation import Family
-from ...analysis.reproduction import next_generation, r0_at
+from ...analysis.reproduction import r0_at, r0_formula
 from ...model.errors import ModelError
-from ...model.model import Model, per_model
+from ...model.model import Model
 from ...model.names import position
-from ...model.numeric import vectorise
-from ...model.patience import time_limit
 from ...model.values import Array
 from ..plots import draw_branches, legend_above
 from ..style import axis_label, colour, short, tex
@@ -208,7 +206,7 @@ class Threshold(_Extra):
         across, up = self.controls.values()
 
         def draw(p: Array) -> None:
-            formula = _r0_formula(self.model)
+            formula = r0_formula(self.model)
             count = 15 if formula is None else 80
             grid = np.meshgrid(np.linspace(*across.ends, count), np.linspace(*up.ends, count))
             sets = np.tile(p[:, None], count**2)
@@ -216,7 +214,7 @@ class Threshold(_Extra):
             if formula is None:
                 r0 = np.array([_r0_or_nan(self.model, one) for one in sets.T])
             else:  # not a number where a population dies out, and the disease with it
-                r0 = np.nan_to_num(formula(np.zeros(len(self.model.states)), sets)[0], posinf=1e9)
+                r0 = np.nan_to_num(formula(sets))
             r0 = r0.reshape(count, count)
             self.axes.contourf(*grid, r0, [1, np.inf], colors=[colour("I")], alpha=0.25)
             if (r0 < 1).any() and (r0 > 1).any():
@@ -225,13 +223,6 @@ class Threshold(_Extra):
 
         self.now.set_data([across.value], [up.value])
         return self.redrawn(frame, draw)
-
-
-@per_model
-def _r0_formula(model: Model) -> Callable[..., Array] | None:
-    with suppress(ModelError), time_limit("", 3):
-        return vectorise(model, [next_generation(model).r0])
-    return None
 
 
 def _r0_or_nan(model: Model, p: Array) -> float:

@@ -8,7 +8,7 @@ import numpy as np
 import sympy as sp
 
 from ...analysis.bifurcation import bifurcation
-from ...analysis.equilibria import VERDICTS, Equilibria, equilibria
+from ...analysis.equilibria import Equilibria, equilibria
 from ...analysis.reproduction import f_and_v, r0, r0_at
 from ...analysis.sensitivity import sensitivity
 from ...analysis.threshold import Threshold, threshold
@@ -66,9 +66,9 @@ def eigenvalues(study: Study, section: Section) -> None:
     if study.found is None:
         raise ModelError("There is no list of equilibria to test.")
     for k, e in enumerate(study.found, start=1):
-        kind, leading = "endemic" if e.endemic else "disease-free", e.eigenvalues[:1]
-        size = f" The leading eigenvalue is {number(leading[0] * (e.stable is not None), 4)}."
-        sentence = f"Equilibrium {k} ({kind}) is {VERDICTS[e.stable]}.{size * len(leading)}"
+        sentence = f"Equilibrium {k} is {e.kind.replace(', ', ' and ')}."
+        if e.stable is not None and len(e.eigenvalues):
+            sentence += f" The leading eigenvalue is {number(e.eigenvalues[0], 4)}."
         section.say(UNDECIDED if e.stable is None else COMPUTED, sentence)
     if (stable := sum(bool(e.stable) for e in study.found)) > 1:
         words = f"Bistability: {stable} equilibria are stable, so the outcome depends on the start."
@@ -125,13 +125,13 @@ def indices(study: Study, section: Section) -> None:
 
 
 def _first_cases(study: Study) -> tuple[dict[sp.Symbol, float], float]:
-    """The disease-free state with 0.1% of one population infected, and time to see the outcome."""
+    """The disease-free state with a few infected, and time to see the outcome."""
     model, p = study.model, constants(study.model, study.values)
     x = r0_at(model, p)[1]
     start, first = dict(zip(model.states, x.tolist(), strict=True)), watched(model, model.states)
     largest = max(next(g for g in model.populations if first in g), key=lambda state: start[state])
-    start[first] = 1e-3 * (start[largest] or 1)
-    start[largest] *= 1 - 1e-3
+    few = 1e-3 * (start[largest] or min(x[x > 0], default=1))
+    start[largest], start[first] = max(start[largest] - few, 0), few
     F, V = f_and_v(model)(x, p)
     slowest = np.linalg.eigvals(V).real.min()
     rate = max(abs(np.linalg.eigvals(F - V).real.max()), slowest / 50)
@@ -150,7 +150,9 @@ def simulation(study: Study, section: Section) -> None:
         times = np.linspace(0, end, 1000) if times is None else times
         if initial is None:
             initial = usual
-            section.say(COMPUTED, "The run starts at the disease-free state, with 0.1% infected.")
+            first = watched(model, model.states)
+            words = "The run starts beside the disease-free state, with "
+            section.say(COMPUTED, words, first, f" = {number(usual[first], 3)}.")
     run, state = simulate(model, study.values, initial, times), watched(model, model.states)
     time, height = run.peak(state)
     section.say(COMPUTED, state, f" is greatest at t = {time:.4g}, where it is {height:.4g}.")

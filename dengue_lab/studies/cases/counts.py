@@ -1,0 +1,70 @@
+"""Whole counts, with thousands separators in either convention."""
+
+import math
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from ...model.errors import ModelError
+
+_MISSING = {"", "-", "--", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "."}
+
+
+def is_missing(cell: Any) -> bool:
+    return isinstance(cell, str) and cell.lower() in _MISSING
+
+
+def is_number(cell: Any) -> bool:
+    return bool(re.fullmatch(r"[-+]? ?\d[\d.,' ’]*([eE][-+]?\d+)?", str(cell), re.ASCII))
+
+
+def _number(cell: Any, thousands: str) -> float | None:
+    """The cell's value, if `thousands` marks thousands and the other mark decimals."""
+    if not isinstance(cell, str):
+        return float(cell) if isinstance(cell, int | float) and not isinstance(cell, bool) else None
+    decimal = "," if thousands == "." else "."
+    grouped = rf"[1-9]\d{{0,2}}(?:[{thousands} '’]\d{{3}})+"
+    match = re.fullmatch(
+        rf"([-+]?) ?({grouped}|\d+)(?:[{decimal}](\d*))?([eE][-+]?\d+)?", cell, re.ASCII
+    )
+    if not match:
+        return None
+    digits = re.sub(r"\D", "", match[2])
+    return float(f"{match[1]}{digits}.{match[3] or 0}{match[4] or ''}")
+
+
+def read_counts(cells: Sequence[tuple[int, Any]], thousands: str | None) -> list[float]:
+    """One convention for the whole column: the one in which every count is a whole number."""
+    possible, misfits = [], []
+    for mark in thousands or ",.":
+        numbers = [math.nan if is_missing(cell) else _number(cell, mark) for _, cell in cells]
+        bad = [
+            k for k, n in enumerate(numbers) if n is None or not (math.isnan(n) or n.is_integer())
+        ]
+        misfits.append(bad)
+        if not bad:
+            possible.append([n for n in numbers if n is not None])
+    if not possible:
+        hopeless = [k for k in misfits[0] if k in set(misfits[-1])]
+        line, cell = cells[(hopeless or min(misfits, key=len))[0]]
+        advice = "Leave a missing count empty." if hopeless else "The column mixes separators."
+        raise ModelError(f"Line {line}: '{cell}' is not a whole number of cases. {advice}")
+    differing = [
+        k
+        for k, pair in enumerate(zip(possible[0], possible[-1], strict=True))
+        if abs(pair[0] - pair[1]) > 0
+    ]
+    if (
+        differing
+    ):  # 1.000 may be one or a thousand. Beside plain counts such as 950, it is not 1.000
+        if not any(re.fullmatch(r"\d+", str(cell)) for _, cell in cells):
+            line, cell = cells[differing[0]]
+            raise ModelError(
+                f"Line {line}: in '{cell}' the separator may mark thousands or decimals. "
+                'Give thousands="." or thousands=",".'
+            )
+        possible.sort(key=lambda numbers: -abs(numbers[differing[0]]))
+    for (line, cell), count in zip(cells, possible[0], strict=True):
+        if count < 0:
+            raise ModelError(f"Line {line}: the count {cell} is negative.")
+    return possible[0]

@@ -1,0 +1,212 @@
+import hashlib
+import http.server
+import math
+import random
+import threading
+from datetime import date, datetime, timedelta
+
+import numpy as np
+import pytest
+from openpyxl import Workbook
+
+import dengue_lab as dl
+from dengue_lab.studies.cases import san_juan, sheets
+
+DAYS = [date(2023, 5, 1) + timedelta(weeks=k) for k in range(16)]
+COUNTS = [0, 7, math.nan, 45, 120, 999, 1000, 1234, 12_000, 1_234_567, 800, 300, 50, 9, 2, 1]
+BULAN = (
+    "Januari Februari Maret April Mei Juni Juli Agustus September Oktober November Desember".split()
+)
+TIMES = [
+    (["Date"], lambda d: [d.isoformat()]),
+    (["week start"], lambda d: [f"{d.month}/{d.day}/{d.year}"]),
+    (["TANGGAL"], lambda d: [f"{d:%d.%m.%y}"]),
+    (["tgl"], lambda d: [f"Senin, {d.day} {BULAN[d.month - 1]} {d.year}"]),
+    (["when"], lambda d: [f"{d:%b} {d.day}, {d.year} 00:00".upper()]),
+    (["date"], lambda d: [f"{d:%Y%m%d}"]),
+    (["Tahun", "Minggu ke"], lambda d: [d.year, d.isocalendar().week]),
+    (["week", "year"], lambda d: [f"W{d.isocalendar().week}", d.year]),
+    (["tanggal", "bulan", "tahun"], lambda d: [d.day, BULAN[d.month - 1][:3], d.year]),
+]
+
+
+def read(tmp_path, text, **options):
+    (tmp_path / "cases.csv").write_bytes(text if isinstance(text, bytes) else text.encode())
+    return dl.read_cases(tmp_path / "cases.csv", **options)
+
+
+def workbook(path, **tables):
+    book = Workbook()
+    for name, rows in tables.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(path)
+    return path
+
+
+@pytest.mark.parametrize("seed", range(120))
+def test_the_same_counts_however_they_were_saved(tmp_path, seed):
+    draw = random.Random(seed)
+    (names, time), mark = draw.choice(TIMES), draw.choice(["", ",", ".", " ", "\xa0"])
+    rows = [
+        [*time(d), "" if math.isnan(n) else f"{n:,}".replace(",", mark), 1]
+        for d, n in zip(DAYS, COUNTS, strict=True)
+    ]
+    draw.shuffle(rows)
+    header = [
+        *names,
+        draw.choice(["cases", " Jumlah Kasus ", "PENDERITA", "n"]),
+        draw.choice(["deaths", "Meninggal"]),
+    ]
+    titles = draw.choice(
+        [
+            [],
+            [["Kasus DBD per minggu, tahun 2023; Côte"], []],
+            [["Exported", "2024-01-31"], [""] * 3],
+        ]
+    )
+    ending = draw.choice(
+        [[], [[], ["Total", *[""] * (len(names) - 1), "1251135", 16], ["Sumber: Dinkes, 2023"]]]
+    )
+    table = [*titles, header, *rows[:5], [], *rows[5:], *ending]
+    if seed % 4 == 0:
+        series = dl.read_cases(workbook(tmp_path / "cases.xlsx", data=table))
+    else:
+        delimiter = draw.choice(",;\t")
+        lines = [
+            delimiter.join(f'"{c}"' if delimiter in str(c) else str(c) for c in row)
+            for row in table
+        ]
+        encoding = draw.choice(["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"])
+        series = read(tmp_path, draw.choice(["\n", "\r\n", "\r"]).join(lines).encode(encoding))
+    assert list(series.index.date) == DAYS
+    np.testing.assert_array_equal(series, COUNTS)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "No;Tahun;Bulan;Jumlah\n1;2022;Des;5\n2;2023;JANUARI;6\n3;;Pebruari;7\n;;Jumlah;18",
+        "month,cases\nDec-22,5\nJan-23,6\nFeb-23,7\n,18",
+        "2022-12,5\n2023-01,6\n2023-02,7",
+        "sep=;\nbulan;kasus\n12/2022;5,0\n01/2023;6,0\n02/2023;7,0",
+        ",date,n\n0,44896,5\n1,44927,6\n2,44958,7",
+        "start date,end date,male cases,female cases,total\n2022-12-01,2022-12-31,2,3,5\n"
+        "2023-01-01,2023-01-31,3,3,6\n2023-02-01,2023-02-28,0,7,7",
+    ],
+)
+def test_monthly_files(tmp_path, text):
+    series = read(tmp_path, text)
+    assert list(series.index.strftime("%F")) == ["2022-12-01", "2023-01-01", "2023-02-01"]
+    assert list(series) == [5, 6, 7]
+
+
+@pytest.mark.parametrize(
+    ("text", "option", "first"),
+    [
+        ("date,cases\n01/02/2023,5\n08/02/2023,6", {"dayfirst": True}, ("2023-02-01", 5)),
+        ("date,cases\n01/02/2023,5\n08/02/2023,6", {"dayfirst": False}, ("2023-01-02", 5)),
+        (
+            "date;cases\n2023-01-01;1.000\n2023-01-08;2.000",
+            {"thousands": "."},
+            ("2023-01-01", 1000),
+        ),
+        ("date;cases\n2023-01-01;1.000\n2023-01-08;2.000", {"thousands": ","}, ("2023-01-01", 1)),
+        ("date,Bandung,Bogor\n2023-01-01,1,2", {"column": "bogor"}, ("2023-01-01", 2)),
+        (
+            "date,new_cases,total_cases\n2023-01-01,1,1\n2023-01-02,1,2",
+            {"column": 1},
+            ("2023-01-01", 1),
+        ),
+        (
+            "onset,report,n\n2023-01-01,2023-01-04,3\n2023-01-02,2023-01-05,3",
+            {"date_column": "report"},
+            ("2023-01-04", 3),
+        ),
+        ("year,week,cases\n2014,52,3\n2014,53,4", {"weeks": "mmwr"}, ("2014-12-21", 3)),
+    ],
+)
+def test_an_ambiguity_names_the_argument_that_settles_it(tmp_path, text, option, first):
+    with pytest.raises(dl.ModelError, match=f"{next(iter(option))}="):
+        read(tmp_path, text)
+    series = read(tmp_path, text, **option)
+    assert (f"{series.index[0]:%F}", series.iloc[0]) == first
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        ("2023-01-01,6", "2023-01-01 is a duplicate.*2 and 3"),
+        ("2023-01-08,−6", "Line 3.*-6 is negative"),
+        ("2023-01-08,6.5", "Line 3.*'6.5'"),
+        ("2023-01-08,<5", "Line 3.*'<5'"),
+        ("2023-01-08,6²", "Line 3"),
+        ("2023-01-08,1,234", "Line 3 has more cells"),
+        ("#REF!,6", "Line 3.*not a date"),
+        ("2023-02-30,6,Total", "Line 3.*not a date"),
+        ("2023-02-30,6", "Line 3.*not a date"),
+        (",6\n2023-01-15,4", "Line 3.*no date"),
+        ("13/01/2023,6\n01/14/2023,7", "no date with"),
+        ('2023-01-08,"1,234"\n2023-01-15,1.234', "mixes"),
+    ],
+)
+def test_a_bad_row_is_named(tmp_path, rows, message):
+    with pytest.raises(dl.ModelError, match=message):
+        read(tmp_path, f"date,cases\n2023-01-01,5\n{rows}")
+
+
+def test_a_bad_first_row_is_not_taken_for_a_header(tmp_path):
+    with pytest.raises(dl.ModelError, match="Line 2.*not a date"):
+        read(tmp_path, "date,cases\n2023-02-30,5\n2023-03-07,6\n2023-03-14,7")
+
+
+def test_workbooks(tmp_path):
+    rows = [["date", "cases"], [datetime(2023, 1, 2), 3], [datetime(2023, 1, 9), None]]
+    path = workbook(tmp_path / "a.xlsx", north=[*rows, ["Total", "=SUM(B2:B3)"]], south=rows)
+    with pytest.raises(dl.ModelError, match="sheet="):
+        dl.read_cases(path)
+    np.testing.assert_array_equal(dl.read_cases(path, sheet="north"), [3, math.nan])
+    with pytest.raises(dl.ModelError, match="'=B2'"):
+        dl.read_cases(workbook(tmp_path / "b.xlsx", data=[*rows, [datetime(2023, 1, 16), "=B2"]]))
+
+
+def test_files_that_are_not_tables_or_are_too_large(tmp_path):
+    large = b"0" * (sheets.MAX_BYTES + 1)
+    for content, message in [
+        (b"", "No table"),
+        (b"PK\x03\x04x", "xlsx"),
+        (b"\x89PNG\0\1\2\3", "neither"),
+        (large, "10 MB"),
+    ]:
+        with pytest.raises(dl.ModelError, match=message):
+            read(tmp_path, content)
+    with pytest.raises(dl.ModelError, match="cannot be opened"):
+        dl.read_cases(tmp_path / "absent.csv")
+
+
+def test_the_download_is_checked_and_cached(tmp_path, monkeypatch):
+    content, requests = b"date,total_cases\n2020-01-06,3\n", []
+
+    class Publisher(http.server.BaseHTTPRequestHandler):
+        def do_GET(self):
+            requests.append(self.path)
+            self.send_response(200 if self.path == "/cases" else 404)
+            self.end_headers()
+            self.wfile.write(content)
+
+    with pytest.raises(dl.ModelError, match="DENGUE_LAB_DATA"):
+        dl.san_juan()
+    monkeypatch.delenv("DENGUE_LAB_DATA")
+    monkeypatch.setenv("NO_PROXY", "127.0.0.1")
+    monkeypatch.setattr(san_juan.pooch, "os_cache", lambda _: tmp_path)
+    with http.server.HTTPServer(("127.0.0.1", 0), Publisher) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        for path, message in (("gone", "DENGUE_LAB_DATA"), ("cases", "hash differs")):
+            monkeypatch.setattr(san_juan, "URL", f"http://127.0.0.1:{server.server_port}/{path}")
+            with pytest.raises(dl.ModelError, match=message):
+                dl.san_juan()
+        monkeypatch.setattr(san_juan, "SHA256", hashlib.sha256(content).hexdigest())
+        assert list(dl.san_juan()) == list(dl.san_juan()) == [3]
+        server.shutdown()
+    assert requests == ["/gone", "/cases", "/cases"]
