@@ -36,6 +36,8 @@ class Reading(NamedTuple):
 
 
 def whole(cell: Any) -> int | None:
+    if re.fullmatch(r"\d\.\d+[eE]\+?0?\d", str(cell), re.ASCII):
+        cell = float(cell)
     match = re.fullmatch(r"(\d{1,9})([.,]0+)?", str(cell), re.ASCII)
     return int(match[1]) if match else None
 

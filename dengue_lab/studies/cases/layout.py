@@ -190,7 +190,8 @@ def count_column(layout: Layout, rows: list[Row], column: Any) -> int:
     totals = [c for c in named("total", candidates) if _is_sum(rows, c, candidates)]
     if len(candidates) == 1 or len(totals) == 1:
         return (totals or candidates)[0]
-    options = candidates or numeric or free
+    if not (options := candidates or numeric or free):
+        raise ModelError("The table has times, but no column of counts.")
     raise ModelError(
         f"The new cases may be in any of {layout.names(options)}. Choose with column=."
     )

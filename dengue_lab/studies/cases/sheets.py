@@ -94,9 +94,7 @@ def _kept(numbered: Iterable[tuple[int, Iterable[Any]]]) -> list[Row]:
             cells.pop()
         if len(cells) > MAX_COLUMNS:
             raise ModelError(f"Line {line} has too many columns. The limit is {MAX_COLUMNS}.")
-        remark = cells and re.match(
-            r"(?!#REF|#VALUE|#N/A|#NAME|#NUM|#DIV)# *\w|sep=", str(cells[0])
-        )
+        remark = cells and re.match("#|sep=", str(cells[0])) and len(cells) == 1  # not #REF!,5
         if cells and not remark:
             rows.append(Row(line, cells))
     return rows
