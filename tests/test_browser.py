@@ -27,6 +27,12 @@ WATCH = """panel => {
     new ResizeObserver(() => heights.add(panel.offsetHeight)).observe(panel);
     panel.querySelector("img").addEventListener("load", () => frames_seen++);
 }"""
+COUNT_FIGURES = """async () => {
+    const code = "import gc; gc.collect()";
+    const count = "sum(type(x).__name__ == 'Canvas' for x in gc.get_objects())";
+    const reply = await %s.requestExecute({code, user_expressions: {count}}).done;
+    return reply.content.user_expressions.count.data["text/plain"];
+}"""
 
 
 @pytest.fixture
@@ -108,6 +114,11 @@ def test_a_dragged_slider_ends_on_the_last_value_at_one_height(browser, lab):
     shown = base64.b64decode(panel.locator("img").evaluate(PICTURE_BYTES))
     assert shown == twin._repr_mimebundle_()["image/png"]
     assert page.evaluate("heights.size") == 1
-    if folder := os.environ.get("DENGUE_LAB_SCREENSHOTS"):
-        page.screenshot(path=f"{folder}/jupyterlab.png")
-        panel.screenshot(path=f"{folder}/panel.png")
+
+    kernel = f"{notebook}.sessionContext.session.kernel"
+    before = page.evaluate(COUNT_FIGURES % kernel)
+    page.evaluate(f"jupyterapp.shell.currentWidget.content.activeCellIndex = {index}")
+    for _ in range(3):
+        assert page.evaluate("jupyterapp.commands.execute('notebook:run-cell')")
+    expect(panel).to_contain_text("R₀ = 3.241", timeout=30_000)
+    assert page.evaluate(COUNT_FIGURES % kernel) == before == "1"

@@ -39,6 +39,12 @@ def test_a_problem_with_a_closed_form():
     assert (best.cost, best.costates["x"][0]) == approx((math.tanh(1), 2 * math.tanh(1)), abs=1e-6)
 
 
+def test_a_very_wide_bound_changes_nothing():
+    options = dict(cost="x^2 + u^2", controls={"u": (0, 1e6)})
+    best = dl.optimal_control(equations("x' = -u"), {}, {"x": 1}, TIMES, **options)
+    assert best["u"][0] == approx(math.tanh(1), rel=1e-3)
+
+
 def test_a_bound_a_terminal_cost_and_a_schedule():
     # The costate is 3 - t - 1, so u = min(1.5, k*(2 - t)).
     values = {"k": dl.schedule({0: 1, 0.72: 0.5})}

@@ -37,6 +37,23 @@ def test_estimate_and_interval_match_the_closed_form_for_a_constant_rate():
     assert not result.undetermined
 
 
+@pytest.mark.parametrize(
+    ("dates", "counts"),
+    [
+        (
+            ["2022-12-17", "2022-12-24", "2022-12-31", "2023-01-01", "2023-01-08"],
+            [70, 70, 10, 70, 70],
+        ),
+        (["2022-11-01", "2022-12-01", "2023-02-01"], [300, 310, 280]),
+        (["2023-01-31", "2023-02-28", "2023-03-31"], [310, 280, 310]),
+    ],
+)
+def test_uneven_weeks_and_calendar_months(dates, counts):
+    model, cases = dl.Model.from_flows("=> I : a", ["I"]), pd.Series(counts, pd.to_datetime(dates))
+    result = dl.fit(model, {}, {"I": 0}, cases, {"a": (1, 99)}, intervals=False)
+    assert list(result.expected) == approx(counts, rel=1e-4)
+
+
 def test_known_values_come_back_with_missing_weeks_and_missing_rows():
     cases = pd.Series(np.random.default_rng(1).poisson(MEAN), WEEKS, float)
     cases.iloc[4] = math.nan
@@ -84,6 +101,7 @@ def test_a_parameter_with_no_effect_is_not_determined_and_spoils_no_other():
         (dict(cases=[1, -2, 3, 4]), "not negative"),
         (dict(cases=[1, 2.5, 3, 4]), "whole"),
         (dict(cases=[1, 2]), "too few"),
+        (dict(cases=pd.Series([1, 2, 3, 4], [1, 2, 5, 6])), "even steps"),
         (dict(interval=None), "interval=7"),
         (dict(estimate={"bta": (0, 1)}), "'beta'"),
         (dict(estimate={"beta": (0, 1), "reporting": (0.5, 2)}), "between 0 and 1"),

@@ -89,6 +89,11 @@ def test_the_same_counts_however_they_were_saved(tmp_path, seed):
     [
         "No;Tahun;Bulan;Jumlah\n1;2022;Des;5\n2;2023;JANUARI;6\n3;;Pebruari;7\n;;Jumlah;18",
         "month,cases\nDec-22,5\nJan-23,6\nFeb-23,7\n,18",
+        "Tanggal;Kasus\n2022-12-01;5\n2023-01-01;6\n2023-02-01;7\nMengetahui\n25 Februari 2023",
+        "Bulan;Kasus per Bulan;ABJ\nDes 2022;5;92\nJan 2023;6;88\nFeb 2023;7;90",
+        "Bulan;Jumlah Kasus;Meninggal;\n;;Kasus;%\n202212;5;1;20\n202301;6;0;0\n202302;7;0;0",
+        "Tahun;Bulan;DBD;\n;;Penderita;Meninggal\n2022;Des;5;0\n2023;;\n;Jan;6;1\n;Feb;7;0",
+        "Dicetak;25/06/2024;Halaman;1\nTahun;Bulan;Kasus\n2022;12;5\n2023;1;6\n2023;2;7",
         "2022-12,5\n2023-01,6\n2023-02,7",
         "sep=;\nbulan;kasus\n12/2022;5,0\n01/2023;6,0\n02/2023;7,0",
         ",date,n\n0,44896,5\n1,44927,6\n2,44958,7",
@@ -123,6 +128,13 @@ def test_monthly_files(tmp_path, text):
             "onset,report,n\n2023-01-01,2023-01-04,3\n2023-01-02,2023-01-05,3",
             {"date_column": "report"},
             ("2023-01-04", 3),
+        ),
+        ("Bulan;Kasus DBD;Kasus Malaria;Total\nJan 2023;1;2;3", {"column": 1}, ("2023-01-01", 1)),
+        ("Bulan;Kasus s.d. kini;Bulan ini\nJan 2023;9;2", {"column": 2}, ("2023-01-01", 2)),
+        (
+            "Tahun;Bulan;Kasus;Tanggal Lapor\n2023;1;5;15/02/2023\n2023;2;6;14/03/2023",
+            {"date_column": "bulan"},
+            ("2023-01-01", 5),
         ),
         ("year,week,cases\n2014,52,3\n2014,53,4", {"weeks": "mmwr"}, ("2014-12-21", 3)),
     ],
@@ -161,7 +173,29 @@ def test_a_bad_first_row_is_not_taken_for_a_header(tmp_path):
         read(tmp_path, "date,cases\n2023-02-30,5\n2023-03-07,6\n2023-03-14,7")
 
 
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("date,cases\n23-01-02,5\n23-01-09,6\n23-01-16,7", "begin with the year"),
+        ("Tanggal;Kasus\n020123;5\n030123;6", "No table"),
+        ("Tahun;Bulan;Minggu ke;Kasus\n2023;Maret;1;5\n2023;Maret;2;6", "make no date"),
+        ("Tahun;Bulan;Kasus\n2023;Januari;5\n2023;Februari*;6*\n2023;Maret;7", "Line 3"),
+        ("Tahun;Januari;Februari;Jumlah\n2022;5;6;11", "across the top"),
+    ],
+)
+def test_layouts_that_could_be_misread_are_refused(tmp_path, text, message):
+    with pytest.raises(dl.ModelError, match=message):
+        read(tmp_path, text)
+
+
+def test_the_header_says_that_2023_02_is_a_week(tmp_path):
+    assert list(read(tmp_path, "Minggu;Kasus\n2023-01;5\n2023-02;6").index.day) == [2, 9]
+
+
 def test_workbooks(tmp_path):
+    half_converted = [["date", "cases"], [datetime(2023, 9, 1), 3], ["16/01/2023", 4]]
+    with pytest.raises(dl.ModelError, match="swapped"):
+        dl.read_cases(workbook(tmp_path / "c.xlsx", data=half_converted))
     rows = [["date", "cases"], [datetime(2023, 1, 2), 3], [datetime(2023, 1, 9), None]]
     path = workbook(tmp_path / "a.xlsx", north=[*rows, ["Total", "=SUM(B2:B3)"]], south=rows)
     with pytest.raises(dl.ModelError, match="sheet="):

@@ -62,12 +62,12 @@ class Entry:
     def _repr_markdown_(self) -> str:
         place, claim, printed, computed, verdict, _ = self.cells()
         sides = [
-            f"{word} {side}"
-            for word, side in (("printed", printed), ("computed", computed))
+            f"{word}: {side}."
+            for word, side in (("Printed", printed), ("Computed", computed))
             if side
         ]
-        where = f" ({place})" if place else ""
-        return f"Ledger: {claim}{where}; {'; '.join(sides)}. Verdict: {verdict}."
+        where = f", {place}" if place else ""
+        return f"> *Ledger{where}:* {claim}. {' '.join(sides)} Verdict: {verdict}."
 
 
 class Ledger:

@@ -62,7 +62,7 @@ def legend_label(model: Model, name: Any) -> str:
 def axis_label(model: Model, name: Any) -> str:
     """The symbol, its meaning where that fits, and its unit."""
     meaning, unit = model.meaning(name)
-    label = legend_label(model, name) if len(meaning + unit) <= 28 else tex(name)
+    label = legend_label(model, name) if len(meaning + unit) <= 24 else tex(name)
     label = "time" if name == "t" else label
     return f"{label} ({literal(unit)})" if unit else label
 

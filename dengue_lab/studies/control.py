@@ -64,7 +64,7 @@ def optimal_control(
 
     `values` also gives the cost's own weights. The sweep solves the states forwards and the
     costates backwards, then moves the controls towards Pontryagin's. It stops when none would
-    move by more than `tolerance` of its range, and raises ModelError if that never happens.
+    move by more than `tolerance` of its size, and raises ModelError if that never happens.
     The result is a local minimum, reached from the best constant control.
 
     >>> from dengue_lab import Model
@@ -229,12 +229,13 @@ class _Problem:
 
     def sweep(self, u: Array, tolerance: float, most: int) -> tuple[Array, Array, Array, int]:
         x, share, change = self.forward(u), 0.5, math.inf
-        costs, before = [self.total(x)], None
+        costs, before, least = [self.total(x)], None, 1e-3 * np.abs(u[:, :1]) + 1e-300
         for iteration in range(1, most + 1):
             assert x is not None
             costates, best = self.backward(x)
             move = best - u
-            if (change := np.abs(move / (self.high - self.low)).max()) < tolerance:
+            size = np.abs(np.hstack([u, best, least])).max(axis=1, keepdims=True)
+            if (change := np.abs(move / np.minimum(size, self.high - self.low)).max()) < tolerance:
                 return u, x, costates, iteration
             if before is not None:  # Barzilai and Borwein's step: a full one often overshoots
                 moved, answer = u - before[0], before[1] - move
@@ -250,5 +251,5 @@ class _Problem:
             costs.append(self.total(x))
         raise ModelError(
             f"The sweep did not converge in {iteration} iterations: a control still moves by "
-            f"{change:.2g} of its range. Raise max_iterations, or the weight of the control's cost."
+            f"{change:.2g} of its size. Raise max_iterations, or the weight of the control's cost."
         )

@@ -19,7 +19,8 @@ from ..model.names import position
 from ..model.rendering import Named, escaped, number, table
 from ..model.rendering import math as as_math
 from ..model.values import Array, constants, generator
-from .likelihood import REPORTING, Likelihood, Point, periods
+from .likelihood import REPORTING, Likelihood, Point
+from .periods import periods
 
 _DROP = stats.chi2.ppf(0.95, 1) / 2
 _WIDEST = 10  # an interval that spans this factor determines nothing of use
@@ -67,7 +68,8 @@ class Fit:
         )
 
     def _repr_markdown_(self) -> str:
-        labels = {"R0": "$R_0$", REPORTING: REPORTING}
+        labels = {state: f"{as_math(sp.Symbol(state))} at the start" for state in self.initial}
+        labels |= {"R0": "$R_0$", REPORTING: REPORTING}
         rows = [
             [labels.get(n) or as_math(sp.Symbol(n)), *map(escaped, rest)]
             for n, *rest in self._rows()

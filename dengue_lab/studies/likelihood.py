@@ -10,7 +10,7 @@ from scipy import stats
 from scipy.optimize import least_squares, minimize_scalar
 from scipy.special import xlog1py, xlogy
 
-from ..model.errors import ModelError, interval, positive_number
+from ..model.errors import ModelError, interval
 from ..model.model import Model, Values, by_name
 from ..model.names import position
 from ..model.values import Array, constant, read_initial, read_values
@@ -20,42 +20,6 @@ from ..simulation.solver import integrate
 REPORTING = "reporting"
 _DISPERSIONS = np.log([0.05, 1e6])
 _STEP = 1e-5
-
-
-def periods(cases: Any, length: float | None) -> tuple[pd.Series, Array, Array]:
-    """The counts, with the start and end of each one's interval. The first starts at t = 0."""
-    try:
-        series = pd.Series(cases).astype(float)
-    except (TypeError, ValueError):
-        raise ModelError("cases must be a list of counts, or a Series from read_cases.") from None
-    if isinstance(series.index, pd.PeriodIndex):
-        series.index = series.index.to_timestamp()
-    if len(bad := series[series.notna() & ((series < 0) | (series % 1 != 0))]):
-        raise ModelError(
-            f"Counts are whole and not negative, but at {bad.index[0]} it is {bad.iloc[0]}."
-        )
-    if series.count() < 2 or not series.sum():
-        raise ModelError("cases needs at least two counts, and not only zeros.")
-    length = None if length is None else positive_number(length, "interval")
-    if not isinstance(series.index, pd.DatetimeIndex):
-        if length is None:
-            raise ModelError(
-                "These counts have no dates. Say how long each covers, as in interval=7."
-            )
-        edges = length * np.arange(len(series) + 1)
-        return series, edges[:-1], edges[1:]
-    if series.index.has_duplicates:
-        raise ModelError(
-            f"The date {series.index[series.index.duplicated()][0]:%Y-%m-%d} is there twice."
-        )
-    series = series.sort_index()
-    days = np.array((series.index - series.index[0]) / pd.Timedelta(days=1))
-    steps = np.diff(days)
-    usual = float(np.median(steps[steps < 1.5 * steps.min()]))
-    # A long step means that rows are missing: the count before it still covers one interval.
-    ends = np.append(np.where(steps > 1.5 * usual, days[:-1] + usual, days[1:]), days[-1] + usual)
-    scale = 1.0 if length is None else length / usual
-    return series, scale * days, scale * ends
 
 
 @dataclass(frozen=True)

@@ -22,6 +22,7 @@ from ..plots import panels, watched
 from .canvas import WIDTH, Canvas, Curves
 from .controls import Control, default_range, symbol_html
 from .frame import Frame, compute
+from .lifetime import close_parts, replace_earlier
 from .views import make_view
 
 _FIGURES = threading.RLock()  # Matplotlib's fonts are shared, and sliders may run in a thread
@@ -112,6 +113,14 @@ class Panel(widgets.VBox):  # type: ignore[misc]
         super().__init__([self._picture, self._words, *rows, self._toolbar(log), folded])
         self.layout.max_width = f"{WIDTH + 10}px"
         self._flush()
+        replace_earlier(self)
+
+    def close(self) -> None:
+        """Take the panel off the page and let go of its widgets and its figure."""
+        if self.comm is not None:
+            close_parts(self)
+            self.__dict__.pop("_canvas", None)  # IPython's Out still holds the panel itself
+        super().close()
 
     def _read(self, changes: Values) -> dict[str, Any]:
         read = {}

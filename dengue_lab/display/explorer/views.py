@@ -137,7 +137,7 @@ class Eigenvalues(_Extra):
             self.dots(axes, c=colour("I")),
         ]
         legend_above(axes, self.lines, ["disease-free", "endemic"], FONT)
-        axes.set(xlabel="real part of eigenvalue (grey: unstable)", ylabel="imaginary part")
+        axes.set(xlabel="real part (grey: unstable)", ylabel="imaginary part")
 
     def update(self, frame: Frame, pinned: Frame | None, log: bool) -> Hashable:
         spectra = [
@@ -153,7 +153,7 @@ class Eigenvalues(_Extra):
         for line, spectrum in zip(self.lines, spectra, strict=True):
             line.set_data(place(spectrum.real), place(spectrum.imag))
         if top != self._drawn:
-            self._drawn, ticks = top, top * np.array([-1, -1e-3, 0, 1e-3, 1])
+            self._drawn, ticks = top, top * np.array([-1, -1e-2, 0, 1e-2, 1])
             for axis in (self.axes.xaxis, self.axes.yaxis):
                 axis.set_ticks(place(ticks), list(map(short, ticks)))
             self.axes.set(xlim=(-1.05, 1.05), ylim=(-1.05, 1.05))

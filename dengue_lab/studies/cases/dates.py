@@ -33,6 +33,7 @@ class Reading(NamedTuple):
     day_first: date | None
     month_first: date | None
     doubtful: bool = False  # Jan-20 may be a month of 2020, or a day with no year
+    year_first: date | None = None  # 23-01-02 may be this too
 
 
 def whole(cell: Any) -> int | None:
@@ -88,7 +89,7 @@ def reading(cell: Any, sunday: bool = False, numbers: bool = False) -> Reading |
     if isinstance(cell, date):
         return sure(cell.date() if isinstance(cell, datetime) else cell)
     if (number := whole(cell)) is not None:
-        if numbers and 10_000 <= number <= 80_000:
+        if numbers and 10_000 <= number <= 80_000 and str(cell)[0] != "0":
             return sure(date(1899, 12, 30) + timedelta(number))
         return (
             sure(day(year_of(number // 10_000), number // 100 % 100, number % 100))
@@ -120,12 +121,14 @@ def reading(cell: Any, sunday: bool = False, numbers: bool = False) -> Reading |
     if len(digits[0]) == 4:
         return sure(day(year_of(digits[0]), int(digits[1]), int(digits[2])))
     a, b, full_year = int(digits[0]), int(digits[1]), _year(digits[2])
-    both = Reading(day(full_year, b, a), day(full_year, a, b))
-    return both if any(both) else None
+    other = day(_year(digits[0]), b, int(digits[2])) if len(digits[0]) == 2 else None
+    both = Reading(day(full_year, b, a), day(full_year, a, b), year_first=other)
+    return both if both.day_first or both.month_first else None
 
 
 def settle(readings: Sequence[tuple[int, Any, Reading]], dayfirst: bool | None) -> list[date]:
     """One order for the whole column. Each item is (line, cell, reading)."""
+    _refuse_doubts(readings)
     possible = []
     for order in (0, 1) if dayfirst is None else (0 if dayfirst else 1,):
         dates = [r.month_first if order else r.day_first for _, _, r in readings]
@@ -156,6 +159,27 @@ def settle(readings: Sequence[tuple[int, Any, Reading]], dayfirst: bool | None) 
             f"Line {line}: '{cell}' has no clear year. Write the year with four digits."
         )
     return possible[0]
+
+
+def _refuse_doubts(readings: Sequence[tuple[int, Any, Reading]]) -> None:
+    def span(dates: list[date | None]) -> float:
+        known = [d for d in dates if d]
+        return (max(known) - min(known)).days if len(known) == len(dates) else float("inf")
+
+    every = [r for _, _, r in readings]
+    usual = min(span([r.day_first for r in every]), span([r.month_first for r in every]))
+    if span([r.year_first for r in every]) < usual / 2:
+        line, cell, _ = readings[0]
+        raise ModelError(
+            f"Line {line}: '{cell}' may begin with the year. Write it with four digits."
+        )
+    real = [cell for _, cell, _ in readings if isinstance(cell, date)]
+    typed = [item for item in readings if item[2].day_first != item[2].month_first]
+    if typed and all(d.day <= 12 for d in real) and any(d.day != d.month for d in real):
+        raise ModelError(
+            f"Line {typed[0][0]}: '{typed[0][1]}' is text among real dates. The spreadsheet has "
+            "probably swapped day and month in those. Type the dates again, as 2023-01-16."
+        )
 
 
 def _evenly_spaced(dates: list[date]) -> bool:

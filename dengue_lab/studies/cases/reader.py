@@ -38,8 +38,9 @@ def read_cases(
     try:
         layout = _only_table(read_sheets(path, encoding), sheet, date_column)
         timed, others = _split(layout, sunday)
+        chosen = count_column(layout, [row for row, _ in timed], column)
+        timed = _without_signature(timed, chosen)
         rows = [row for row, _ in timed]
-        chosen = count_column(layout, rows, column)
         _refuse_overflow(layout, rows, chosen)
         first = min(layout.time.values())
         days = dates.settle([(row.line, row.get(first), when) for row, when in timed], dayfirst)
@@ -67,7 +68,8 @@ def _only_table(sheets: dict[str, list[Row]], sheet: str | None, date_column: An
     if not layouts:
         raise ModelError(
             "No table of counts was found. It needs a column of dates, or a year column with a "
-            "month or week column, and one row for each period."
+            "month or week column, and one row for each period. If the year stands only in the "
+            "title or across the top, give it a column. For a range of dates, keep the first."
         )
     return next(iter(layouts.values()))
 
@@ -78,11 +80,11 @@ def _split(layout: Layout, sunday: bool) -> tuple[list[tuple[Row, dates.Reading]
     others, year = [], None
     for row in layout.rows:
         when = layout.when(row, sunday, year)
-        if "year" in layout.time and when is not None:
-            if row.get(layout.time["year"]) != "":
-                year = dates.year_of(row.get(layout.time["year"]))
-            elif when <= timed[-1][1]:  # an empty year goes on from above only while time does
-                when = None
+        if "year" in layout.time:
+            written = row.get(layout.time["year"])
+            year = dates.year_of(written) or year
+            if written == "" and when is not None and timed and when <= timed[-1][1]:
+                when = None  # an empty year goes on from above only while time does
         if when is None:
             others.append(row)
         else:
@@ -92,6 +94,17 @@ def _split(layout: Layout, sunday: bool) -> tuple[list[tuple[Row, dates.Reading]
             f"Line {layout.rows[0].line}: its year and week make no date. Check weeks=."
         )
     return timed, others
+
+
+def _without_signature(
+    timed: list[tuple[Row, dates.Reading]], chosen: int
+) -> list[tuple[Row, dates.Reading]]:
+    """A date with no count, set apart below the table, is the day of signing and no period."""
+    counted = [k for k, (row, _) in enumerate(timed) if not is_missing(row.get(chosen))]
+    end = counted[-1] + 1 if counted else len(timed)
+    while end < len(timed) and timed[end][0].line == timed[end - 1][0].line + 1:
+        end += 1
+    return timed[:end]
 
 
 def _refuse_overflow(layout: Layout, rows: list[Row], chosen: int) -> None:
@@ -122,7 +135,7 @@ def _refuse_lost_row(
         ]:
             return
     looks_dated = any(re.fullmatch(r"[\d ./-]{5,}", str(t)) for t in times)
-    if is_number(cell) or (looks_dated and not last) or (looks_dated and not is_missing(cell)):
+    if re.match(r"[-<>~ ]*\d", str(cell)) or (looks_dated and not (last and is_missing(cell))):
         advice = ' For weeks that start on Sunday, give weeks="mmwr".' * ("week" in layout.time)
         shown = " ".join(map(str, times)).strip()
         what = f"'{shown}' is not a date" if shown else f"the count {cell} has no date"
