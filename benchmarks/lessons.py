@@ -6,6 +6,8 @@ from pathlib import Path
 import nbformat
 from nbclient import NotebookClient
 
+from dengue_lab.cli import notebooks_in
+
 ROOT = Path(__file__).resolve().parents[1]
 # ru_maxrss would count the memory of this process too, which the kernel inherits.
 PROBE = "print([x.split()[1] for x in open('/proc/self/status') if x.startswith('VmHWM')][0])"
@@ -13,9 +15,7 @@ PROBE = "print([x.split()[1] for x in open('/proc/self/status') if x.startswith(
 
 def rows() -> list[list[str]]:
     found = []
-    for path in sorted((ROOT / "notebooks").rglob("[0-9]*.ipynb"), key=lambda p: p.name):
-        if ".ipynb_checkpoints" in path.parts:
-            continue
+    for path in notebooks_in(ROOT / "notebooks"):
         notebook = nbformat.read(path, as_version=4)
         on_linux = Path("/proc/self/status").exists()
         notebook.cells.append(nbformat.v4.new_code_cell(PROBE if on_linux else "print('nan')"))

@@ -16,6 +16,12 @@ def lessons_folder() -> Path:
     return package / "lessons" if (package / "lessons").is_dir() else package.parent / "notebooks"
 
 
+def notebooks_in(folder: Path) -> list[Path]:
+    """Every notebook under the folder, without the copies that Jupyter keeps."""
+    found = sorted(folder.rglob("*.ipynb"))
+    return [path for path in found if ".ipynb_checkpoints" not in path.relative_to(folder).parts]
+
+
 def without_solutions(content: bytes) -> bytes:
     notebook = json.loads(content)
     cells = notebook["cells"]
@@ -28,10 +34,8 @@ def without_solutions(content: bytes) -> bytes:
 def copy_lessons(folder: Path, solutions: bool) -> tuple[list[Path], list[Path]]:
     """The files written, and the files that were there already and were kept."""
     source, written, kept = lessons_folder(), [], []
-    for lesson in sorted(source.rglob("*.ipynb")):
+    for lesson in notebooks_in(source):
         name = lesson.relative_to(source)
-        if ".ipynb_checkpoints" in name.parts:
-            continue
         content = lesson.read_bytes() if solutions else without_solutions(lesson.read_bytes())
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         try:

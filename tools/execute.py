@@ -12,12 +12,9 @@ from pathlib import Path
 import nbformat
 from nbclient import NotebookClient
 
+from dengue_lab.cli import notebooks_in
+
 ROOT = Path(__file__).resolve().parents[1]
-
-
-def lessons() -> list[Path]:
-    found = (ROOT / "notebooks").rglob("*.ipynb")
-    return sorted(path for path in found if ".ipynb_checkpoints" not in path.parts)
 
 
 def execute(path: Path) -> None:
@@ -44,6 +41,6 @@ def execute(path: Path) -> None:
 
 if __name__ == "__main__":
     os.environ["DENGUE_LAB_DATA"] = str(ROOT / "no-data")  # no fetched data gets into an output
-    for lesson in [Path(name) for name in sys.argv[1:]] or lessons():
+    for lesson in [Path(name) for name in sys.argv[1:]] or notebooks_in(ROOT / "notebooks"):
         print(f"Executing {lesson.name} ...", flush=True)
         execute(lesson)

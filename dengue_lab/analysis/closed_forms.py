@@ -24,7 +24,7 @@ from .rest import (
     require_disease_free,
     susceptible,
 )
-from .search import counters
+from .search import counter_states
 from .signs import evident_sign
 
 
@@ -90,10 +90,11 @@ def rest_family(model: Model) -> dict[sp.Symbol, sp.Expr]:
     require_autonomous(model)
     require_disease_free(model)
     present = _grown(model, naive_states(model))
-    known = {s: sp.S.Zero for s in model.states if s not in present or s in _idle(model)}
+    idle = counter_states(model)
+    known = {s: sp.S.Zero for s in model.states if s not in present or s in idle}
     known |= {state: level for state, level in model._pinned.items() if state.is_Symbol}
     unknowns = [state for state in model.states if state not in known]
-    equations = [rate for state, rate in model.equations.items() if state not in _idle(model)]
+    equations = [rate for state, rate in model.equations.items() if state not in idle]
     equations += [total - level for total, level in model._pinned.items()]
     equations = [without_empty_powers(equation.xreplace(known)) for equation in equations]
     message = _no_closed_form("disease-free state")
@@ -145,10 +146,6 @@ def _explicit(family: Family, message: str) -> list[dict[sp.Symbol, sp.Expr]]:
     return [root | {state: f.xreplace(root) for state, f in family.levels.items()}]
 
 
-def _idle(model: Model) -> set[sp.Symbol]:
-    return {state for state, flag in zip(model.states, counters(model), strict=True) if flag}
-
-
 def _grown(model: Model, seeds: Iterable[sp.Symbol]) -> set[sp.Symbol]:
     """The seeds, and every state that they bring into being."""
     present = set(seeds)
@@ -195,7 +192,7 @@ def _endemic(model: Model, without: tuple[sp.Symbol, ...]) -> State:
     sick = [state for state in model.infected if state not in without]
     if not sick:
         raise ModelError("An endemic state needs infection. List the states in infected=[...].")
-    idle = _idle(model)
+    idle = counter_states(model)
     present = _grown(model, [*sick, *naive_states(model)]) - idle
     if present & set(without):
         raise ModelError(f"The other infected states refill {listed(present & set(without))}.")
@@ -245,7 +242,7 @@ def _balances(
 
 
 def _as_state(
-    model: Model, family: Family, absent: dict[sp.Symbol, sp.Expr], idle: set[sp.Symbol]
+    model: Model, family: Family, absent: dict[sp.Symbol, sp.Expr], idle: frozenset[sp.Symbol]
 ) -> State:
     variable = polynomial = None
     if family.polynomial is not None:

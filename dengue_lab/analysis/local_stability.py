@@ -6,7 +6,7 @@ from ..model.model import Model
 from .regions import rest_levels, standing_assumptions
 from .reproduction import inverse, next_generation
 from .routh_hurwitz import routh_hurwitz
-from .search import counters
+from .search import counter_states
 from .signs import Domain
 
 
@@ -26,8 +26,8 @@ def r0_decides(model: Model) -> bool:
     domain = Domain().assuming(assumptions)
     if not all(map(domain.never_negative, sign_pattern(matrices.F, matrices.V))):
         return False
-    idle = dict(zip(model.states, counters(model), strict=True))
-    healthy = [state for state in model.states if state not in model.infected and not idle[state]]
+    idle = counter_states(model)
+    healthy = [state for state in model.states if state not in model.infected and state not in idle]
     if not healthy:
         return True
     J = sp.Matrix([model.equations[state] for state in healthy]).jacobian(healthy).xreplace(rest)

@@ -12,7 +12,7 @@ from ..model.names import as_product
 from ..model.numeric import derivatives, jacobian, vectorise
 from ..model.terms import without_empty_powers
 from ..model.values import Array
-from .search import Root, coefficients, constraints, counters, is_infected, search
+from .search import Root, coefficients, constraints, counter_states, is_infected, search
 
 
 def choosing(model: Model, disease_free: Values | None) -> Model:
@@ -61,8 +61,8 @@ def naive_states(model: Model) -> tuple[sp.Symbol, ...]:
         keep = set() if fresh & set(group) else susceptible(model)
         chosen += [state for state in group if state not in after or state in keep]
     chosen += [state for state in model.states if state in model._pinned and state not in chosen]
-    idle = dict(zip(model.states, counters(model), strict=True))
-    return tuple(s for s in chosen if s not in model.infected and not idle[s])
+    idle = counter_states(model)
+    return tuple(s for s in chosen if s not in model.infected and s not in idle)
 
 
 def open_choice(model: Model, states: list[sp.Symbol], why: str) -> ModelError:

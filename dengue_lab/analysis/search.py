@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
+import sympy as sp
 
 from ..model.errors import ModelError
 from ..model.model import Model, per_model
@@ -30,10 +31,15 @@ class Root:
 
 
 @per_model
-def counters(model: Model) -> Array:
+def counter_states(model: Model) -> frozenset[sp.Symbol]:
     """Uninfected states that only count, such as deaths: nothing depends on them."""
-    idle = [not model.rhs.has(state) and state not in model.infected for state in model.states]
-    return np.array(idle) & bool(model.infected)
+    idle = (s for s in model.states if not model.rhs.has(s) and s not in model.infected)
+    return frozenset(idle if model.infected else ())
+
+
+@per_model
+def counters(model: Model) -> Array:
+    return np.array([state in counter_states(model) for state in model.states])
 
 
 @per_model

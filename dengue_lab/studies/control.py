@@ -84,9 +84,9 @@ def optimal_control(
         if u is not None and (needed := problem.steps_needed(u)) <= steps:
             u, x, costates, count = problem.sweep(u, *limits)
             laws = [partial(np.interp, xp=problem.t, fp=row) for row in u]
-            given = dict(zip(problem.extended.parameters, problem.values, strict=True))
+            given = problem.with_lowest_controls()
             given |= dict(zip(map(sp.Symbol, conditions.bounds), laws, strict=True))
-            chosen, done = Named({p: given[p] for p in model.parameters}), done + count
+            chosen, done = Named(given), done + count
             run = simulate(model, chosen, initial, grid, rtol=1e-8)
             end = run._x[:, -1]
             if (np.abs(end - x[:-1, -1]) <= 1e-5 * np.abs(x[:-1]).max(axis=1) + 1e-300).all():
