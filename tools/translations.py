@@ -1,0 +1,155 @@
+"""List what needs translating in translations/id, and what a translation has got wrong.
+
+python tools/translations.py             list it all, or only for the lessons named: 03 04
+python tools/translations.py --update    first bring the PO files' English up to date
+
+Spelling is checked where hunspell and its Indonesian dictionary are installed.
+"""
+
+import argparse
+import json
+import re
+import shutil
+import subprocess
+import sys
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+
+import polib
+
+from dengue_lab.cli import notebooks_in
+
+ROOT = Path(__file__).resolve().parents[1]
+FOLDER = ROOT / "translations" / "id"
+# What must be the same in both languages. Each is cut out before the next is looked for.
+FIXED = {
+    "code": r"```.*?```|`[^`\n]+`",
+    "formula": r"\$\$.*?\$\$|\$[^$]+\$",
+    "link": r"(?<=\])\([^)\s]+\)|https?://[^\s>)]*[^\s>).,]",
+    "layout": r"</?[a-z]+>|^#+ |^\|",
+    "number": r"(?:(?<![\w)])[-−])?\d+(?:[.,]\d+)*%?",
+}
+# Readers of the two languages take 10,000 in opposite senses, so Indonesian has a no-break space.
+THOUSANDS = {"en": r"(?<=\d),(?=\d{3}\b)", "id": r"(?<=\d)\u00a0(?=\d{3}\b)"}
+WORD = r"[^\W\d_]+(?:-[^\W\d_]+)*"
+
+
+def take_apart(text: str, language: str) -> tuple[Counter[tuple[str, str]], str]:
+    """The parts of a cell that a translation must keep, and the prose around them."""
+    parts: Counter[tuple[str, str]] = Counter()
+    for kind, pattern in FIXED.items():
+        if kind == "number":
+            text = re.sub(THOUSANDS[language], "", text)
+        for part in re.findall(pattern, text, re.S | re.M):
+            # The words inside a formula are prose.
+            parts[kind, re.sub(r"\\text\{.*?\}", "", part) if kind == "formula" else part] += 1
+        text = re.sub(pattern, "¤", text, flags=re.S | re.M)
+    return parts, text
+
+
+def differences(english: str, indonesian: str) -> Iterator[str]:
+    (wanted, prose), (found, _) = take_apart(english, "en"), take_apart(indonesian, "id")
+    for kind, part in wanted - found:
+        yield f"lacks the {kind} {part[:70]!r}"
+    for kind, part in found - wanted:
+        yield f"adds the {kind} {part[:70]!r}"
+    if english == indonesian and re.search(WORD, prose):
+        yield "is still in English"
+
+
+def markdown_cells(lesson: Path) -> dict[str, str]:
+    cells = json.loads(lesson.read_bytes())["cells"]
+    return {c["id"]: "".join(c["source"]) for c in cells if c["cell_type"] == "markdown"}
+
+
+def catalogue_of(lesson: Path) -> polib.POFile:
+    path = FOLDER / f"{lesson.stem}.po"
+    if path.exists():
+        return polib.pofile(str(path), wrapwidth=0)
+    catalogue = polib.POFile(fpath=str(path), wrapwidth=0, encoding="utf-8")
+    catalogue.header = "Model-translated. No native speaker has reviewed it. See README.id.md."
+    catalogue.metadata = {"Language": "id", "Content-Type": "text/plain; charset=UTF-8"}
+    return catalogue
+
+
+def updated(catalogue: polib.POFile, cells: dict[str, str]) -> list[polib.POEntry]:
+    """One entry for each cell. A changed cell keeps its old translation, marked as fuzzy."""
+    by_text = {entry.msgid: entry for entry in catalogue}
+    by_cell = {entry.msgctxt: entry for entry in catalogue}
+    entries = []
+    for name, text in cells.items():
+        old = by_text.get(text) or by_cell.get(name) or polib.POEntry(msgid=text)
+        entry = polib.POEntry(msgctxt=name, msgid=text, msgstr=old.msgstr, tcomment=old.tcomment)
+        if old.fuzzy or old.msgid != text:
+            entry.flags, entry.previous_msgid = ["fuzzy"], old.previous_msgid or old.msgid
+        entries.append(entry)
+    return entries
+
+
+def unused(catalogue: polib.POFile, cells: dict[str, str]) -> list[polib.POEntry]:
+    return [e for e in catalogue if e.msgctxt not in cells and e.msgid not in cells.values()]
+
+
+def faults(catalogue: polib.POFile, cells: dict[str, str]) -> Iterator[str]:
+    for entry in updated(catalogue, cells):
+        place = f"cell {entry.msgctxt} ({entry.msgid[:40]!r})"
+        if not entry.msgstr.strip():
+            yield f"{place} is missing"
+        elif entry.fuzzy:
+            yield f"{place} is outdated"
+        else:
+            yield from (f"{place} {fault}" for fault in differences(entry.msgid, entry.msgstr))
+    for entry in unused(catalogue, cells):
+        yield f"cell {entry.msgctxt} ({entry.msgid[:40]!r}) is gone: delete its entry"
+
+
+def can_spell() -> bool:
+    command = ["hunspell", "-d", "id_ID", "-l", "/dev/null"]
+    return (
+        bool(shutil.which("hunspell"))
+        and not subprocess.run(command, capture_output=True).returncode
+    )
+
+
+def misspelt(indonesian: str, english: str) -> list[str]:
+    """Words in neither dictionary. Names, and English in italics, may come from the English."""
+    prose = take_apart(indonesian, "id")[1]
+    italic = set(re.findall(WORD, " ".join(re.findall(r"(?<!\*)\*([^*\n]+)\*(?!\*)", prose))))
+    original = set(re.findall(WORD, english))
+    allowed = {word for word in original if word[0].isupper() and word.lower() not in original}
+    allowed |= {word for word in italic if word in original or word.lower() in original}
+    listed = set((FOLDER / "words.txt").read_text(encoding="utf-8").split())
+    words = {w for w in re.findall(WORD, prose) if w not in allowed and w.lower() not in listed}
+    command = ["hunspell", "-d", "id_ID", "-i", "utf-8", "-l"]
+    text = "\n".join(word.replace("-", " ") for word in words if len(word) > 1)
+    found = subprocess.run(command, input=text, capture_output=True, check=True, encoding="utf-8")
+    return sorted({w for w in found.stdout.split() if w.lower() not in listed} - allowed)
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(usage=__doc__)
+    parser.add_argument("lessons", nargs="*")
+    parser.add_argument("--update", action="store_true")
+    options, lines = parser.parse_args(), []
+    lessons = notebooks_in(ROOT / "notebooks")
+    for start in options.lessons:
+        if not any(lesson.name.startswith(start) for lesson in lessons):
+            parser.error(f"No lesson's name starts with '{start}'.")
+    for lesson in (p for p in lessons if p.name.startswith(tuple(options.lessons or [""]))):
+        catalogue, cells = catalogue_of(lesson), markdown_cells(lesson)
+        if options.update:
+            catalogue[:] = updated(catalogue, cells) + unused(catalogue, cells)
+            catalogue.save(newline="\n")
+        lines += [f"{lesson.stem}.po: {fault}" for fault in faults(catalogue, cells)]
+        indonesian = "\n\n".join(entry.msgstr for entry in catalogue)
+        if can_spell() and (words := misspelt(indonesian, "\n".join(cells.values()))):
+            lines.append(f"{lesson.stem}.po: not in words.txt or the dictionary: {' '.join(words)}")
+    print("\n".join(lines) or "Nothing needs translating.")
+    if not can_spell():
+        print("Spelling was not checked. On Debian, install hunspell and hunspell-id.")
+    return bool(lines)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
