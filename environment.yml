@@ -7,12 +7,12 @@ dependencies:
   - python=3.11
   - pip
   - ipywidgets>=8.1
-  - matplotlib>=3.9
+  - matplotlib>=3.8
   - mpmath>=1.3
   - numpy>=2.0
   - openpyxl>=3.1
   - pandas>=2.2
   - pooch>=1.8
-  - scipy>=1.15
+  - scipy>=1.14
   - sympy>=1.14
   - tqdm>=4.66

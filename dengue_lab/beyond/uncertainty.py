@@ -117,7 +117,7 @@ def latin_hypercube(ranges: Given, samples: int, *, seed: int | None = None) -> 
     >>> np.sort(np.floor(sample["b"]))
     array([0., 1., 2., 3.])
     """
-    sampler = stats.qmc.LatinHypercube(len(_inputs(ranges)), rng=generator(seed))
+    sampler = stats.qmc.LatinHypercube(len(_inputs(ranges)), seed=generator(seed))
     return _scaled(ranges, sampler.random(whole_number(samples, "samples")))
 
 
@@ -163,7 +163,7 @@ def sobol(
     n, d = whole_number(samples, "samples", 16), len(names)
     if n & (n - 1):
         raise ModelError(f"samples must be a power of two, such as {2 ** n.bit_length()}.")
-    A, B = np.hsplit(stats.qmc.Sobol(2 * d, rng=random, bits=64).random(n), 2)
+    A, B = np.hsplit(stats.qmc.Sobol(2 * d, seed=random, bits=64).random(n), 2)
     mixed = [np.where(np.arange(d) == i, B, A) for i in range(d)]
     outputs = _evaluated(quantity, _scaled(ranges, np.vstack([A, B, *mixed]))).reshape(d + 2, 1, n)
 

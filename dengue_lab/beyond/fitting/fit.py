@@ -162,7 +162,7 @@ def fit(
 
 def _search(problem: Likelihood, starts: int, random: np.random.Generator, tick: Any) -> Minimum:
     """Descend from the most promising of many points that are spread over the bounds."""
-    unit = stats.qmc.LatinHypercube(len(problem.names), rng=random).random(20 * starts)
+    unit = stats.qmc.LatinHypercube(len(problem.names), seed=random).random(20 * starts)
     k, scored, errors = 5.0 if problem.overdispersed else math.inf, [], []
     for z in problem.low + unit * (problem.high - problem.low):
         try:
