@@ -6,7 +6,7 @@ channels:
 dependencies:
   - python=3.11
   - pip
-  - ipywidgets>=8.1
+  - ipywidgets>=7.7
   - matplotlib>=3.8
   - mpmath>=1.3
   - numpy>=2.0

@@ -26,6 +26,7 @@ from .frame import Frame, frame_at
 from .lifetime import close_parts, replace_earlier
 from .views import Curves, make_view
 
+_VIEW = "application/vnd.jupyter.widget-view+json"
 _RED = "#b3261e"
 _REST = 0.3  # seconds without a change, after which the slow views catch up
 
@@ -116,7 +117,8 @@ class Panel(widgets.VBox):  # type: ignore[misc]
         )
         self._words = widgets.HTML(layout={"height": "72px", "overflow": "auto"})
         starts = widgets.VBox([control.row for control in others.values()])
-        folded = widgets.Accordion([starts], titles=["Starting state"])
+        folded = widgets.Accordion([starts], selected_index=None)
+        folded.set_title(0, "Starting state")  # ipywidgets 7 ignores titles=
         super().__init__([self._picture, self._words, *rows, self._toolbar(log), folded])
         self.layout.max_width = f"{WIDTH + 10}px"
         self._draw()
@@ -307,8 +309,12 @@ class Panel(widgets.VBox):  # type: ignore[misc]
         words = self._error or " ".join(self._frame.sentences if self._frame else [])
         return f"Slider panel. {words}"
 
+    _ipython_display_ = None  # or else IPython shows ipywidgets 7's view, with no still picture
+
     def _repr_mimebundle_(self, **kwargs: Any) -> dict[str, Any]:
         """The live panel, and a still picture for wherever no kernel runs."""
         self._draw()
-        still = {"image/png": bytes(self._picture.value), "text/plain": repr(self)}
-        return dict(super()._repr_mimebundle_(**kwargs)) | still
+        bundle: dict[str, Any] = {"image/png": bytes(self._picture.value), "text/plain": repr(self)}
+        if self.comm is not None:
+            bundle[_VIEW] = {"version_major": 2, "version_minor": 0, "model_id": self.model_id}
+        return bundle
