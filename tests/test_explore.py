@@ -6,7 +6,6 @@ from unittest.mock import Mock
 import ipywidgets as widgets
 import matplotlib.pyplot as plt
 import numpy as np
-import pandas as pd
 import pytest
 from zoo import ZOO, patches
 
@@ -238,7 +237,7 @@ def test_csv_never_overwrites(tmp_path, monkeypatch):
     p = panel()
     (tmp_path / "run-1.csv").write_text("mine")
     find(p, "Save CSV")[0].click()
-    np.testing.assert_allclose(pd.read_csv("run-2.csv")["I"], p.run["I"])
+    assert (tmp_path / "run-2.csv").read_bytes() == p.run.to_frame().to_csv().encode()
     with pytest.raises(dl.ModelError, match="exists"):
         p.save_csv("run-1.csv")
     assert (tmp_path / "run-1.csv").read_text() == "mine"

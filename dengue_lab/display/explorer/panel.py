@@ -1,6 +1,7 @@
 """The slider panel."""
 
 import asyncio
+import csv
 import os
 from collections.abc import Iterable, Mapping
 from html import escape
@@ -209,10 +210,12 @@ class Panel(widgets.VBox):  # type: ignore[misc]
 
     def save_csv(self, path: str | Path) -> Path:
         """Write the run to a new file. An existing file is never replaced."""
-        table = self.run.to_frame()
+        run = self.run
+        rows = [["t", *self._model.states], *np.vstack([run.t, run.levels]).T.tolist()]
         try:
             path = Path(os.path.expanduser(path))
-            table.to_csv(path, mode="x")
+            with path.open("x", encoding="utf-8", newline="") as file:
+                csv.writer(file, lineterminator=os.linesep).writerows(rows)
         except FileExistsError:
             raise ModelError(f"'{path}' exists already. Choose another name.") from None
         except (OSError, TypeError, ValueError) as error:
