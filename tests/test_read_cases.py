@@ -232,7 +232,7 @@ def test_the_download_is_checked_and_cached(tmp_path, monkeypatch):
         dl.san_juan()
     monkeypatch.delenv("DENGUE_LAB_DATA")
     monkeypatch.setenv("NO_PROXY", "127.0.0.1")
-    monkeypatch.setattr(san_juan.pooch, "os_cache", lambda _: tmp_path)
+    monkeypatch.setattr("pooch.os_cache", lambda _: tmp_path)
     with http.server.HTTPServer(("127.0.0.1", 0), Publisher) as server:
         threading.Thread(target=server.serve_forever, daemon=True).start()
         for path, message in (("gone", "DENGUE_LAB_DATA"), ("cases", "hash differs")):

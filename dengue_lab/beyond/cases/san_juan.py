@@ -1,11 +1,13 @@
 """Weekly dengue cases in San Juan, fetched from their publisher."""
 
+import hashlib
 import logging
 import os
+import sys
+import tempfile
 from pathlib import Path
 
 import pandas as pd
-import pooch
 
 from ...model.errors import ModelError
 from .reader import read_cases
@@ -34,7 +36,7 @@ def san_juan() -> pd.Series:
     folder = os.environ.get("DENGUE_LAB_DATA")
     try:
         path = Path(os.path.expanduser(folder), NAME) if folder else _downloaded()
-        if pooch.file_hash(str(path)) != SHA256:
+        if hashlib.sha256(path.read_bytes()).hexdigest() != SHA256:
             raise ValueError
     except OSError:  # every network error is one, too
         raise ModelError(
@@ -48,6 +50,10 @@ def san_juan() -> pd.Series:
 
 
 def _downloaded() -> Path:
+    if sys.platform == "emscripten":
+        return _downloaded_by_browser()
+    import pooch  # it cannot be imported in a browser
+
     logger = pooch.get_logger()
     level = logger.level
     logger.setLevel(logging.WARNING)
@@ -58,3 +64,15 @@ def _downloaded() -> Path:
         )
     finally:
         logger.setLevel(level)
+
+
+def _downloaded_by_browser() -> Path:
+    from pyodide.ffi import JsException
+    from pyodide.http import open_url
+
+    path = Path(tempfile.gettempdir(), NAME)
+    try:
+        path.write_bytes(open_url(URL).getvalue().encode())
+    except JsException as error:
+        raise OSError from error
+    return path
