@@ -73,6 +73,8 @@ TYPED = dl.Checker(
         "many": {"number": 22405, "unit": "animals"},
         "close": {"number": 5.7945, "mistakes": {5.79: "That is the average."}},
         "step": {"word": "b", "mistakes": {"a": "No."}},
+        "way": {"word": "forward", "mistakes": {"backward": "No."}},
+        "arah": {"word": "bifurkasi mundur"},
         "named": {"formula": "s/(mu + gamma)", "names": {"k": "mu + gamma", "mu_": "mu"}},
     }
 )
@@ -89,6 +91,14 @@ TYPED = dl.Checker(
         ("many", ["22,405", "22 405", "22405 animals", "2.24e4", "2.24*10^4"], ["22.405"]),
         ("close", [5.7945, 5.795, 5.8], [5.79, 5.7901]),
         ("step", ["step b", "Step (B).", "it is b"], ["step a", "not b", "a or b"]),
+        ("share", ["70,6 persen", "sekitar 0,706"], ["0,706 persen"]),
+        ("heat", ["29 derajat", "kira-kira 29 derajat Celcius"], ["29 hari"]),
+        ("time", ["10 hari", "10 Hari."], ["10 minggu", "10 per hari"]),
+        ("rate", ["0,233 per hari", "0,233/hari", "0.233 sehari"], ["0,233 per tahun"]),
+        ("many", ["22 405 hewan", "22405 ekor hewan"], ["22405 orang"]),
+        ("step", ["langkah b", "Jawabannya adalah (b)."], ["langkah a", "bukan b"]),
+        ("way", ["maju", "Bifurkasi maju", "forward"], ["mundur", "tidak maju", "bifurkasi"]),
+        ("arah", ["bifurkasi mundur", "mundur", "backward"], ["maju"]),
         ("named", ["s/k", "s/(mu_ + gamma)", sp.Symbol("s") / sp.Symbol("k")], ["s*k", "s/q"]),
     ],
 )
@@ -129,3 +139,7 @@ def test_the_usual_ways_to_type_an_answer(name, right, wrong):
 def test_checks_know_the_lessons_names_and_units(exercise, answer, correct):
     answers = aini_shodiqin.answers | cloudia.answers | pertiwi.answers
     assert dl.Checker(answers)(exercise, answer).correct is correct
+
+
+def test_a_thousands_point_is_named():
+    assert "not 1.600" in TYPED("many", "22.405").message

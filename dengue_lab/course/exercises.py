@@ -16,8 +16,34 @@ from ..model.symbolic.identity import identical
 _KINDS = ("number", "formula", "word")
 _OTHERWISE = "Open the hint, and try again."
 _PADDING = {"step", "it", "is", "the", "answer", "bifurcation"}
+_FROM_INDONESIAN = {
+    "adalah": "is",
+    "betina": "females",
+    "bifurkasi": "bifurcation",
+    "bulan": "months",
+    "celcius": "celsius",
+    "derajat": "degrees",
+    "hari": "days",
+    "hewan": "animals",
+    "jawaban": "answer",
+    "jawabannya": "answer",
+    "jiwa": "people",
+    "kasus": "cases",
+    "langkah": "step",
+    "maju": "forward",
+    "minggu": "weeks",
+    "mundur": "backward",
+    "nyamuk": "mosquitoes",
+    "orang": "people",
+    "persen": "percent",
+    "sehari": "per day",
+    "setahun": "per year",
+    "setiap": "per",
+    "tahun": "years",
+    "tiap": "per",
+}
 _WITH_UNIT = re.compile(
-    r"(?:about |~ ?)?(?P<digits>[-−+]?[0-9][0-9 .,]*?(?:[eE][-+]?[0-9]+)?) ?"
+    r"(?:about |sekitar |kira-kira |~ ?)?(?P<digits>[-−+]?[0-9][0-9 .,]*?(?:[eE][-+]?[0-9]+)?) ?"
     r"(?P<unit>%|[°º/]? ?[A-Za-z][A-Za-z /]*|[°º]|)"
 )
 _THOUSANDS = re.compile(r"[1-9][0-9]{0,2}([ ,][0-9]{3})+")
@@ -36,6 +62,7 @@ _SLIPS = {
     "The sign is wrong.": lambda right: -right,
     "That is 100 times the answer. Is it a share or a percentage?": lambda right: 100 * right,
     "That is a hundredth of the answer. Is it a share or a percentage?": lambda right: right / 100,
+    "That is a thousandth of the answer. Write 1600, not 1.600.": lambda right: right / 1000,
 }
 
 
@@ -63,7 +90,8 @@ class Checker:
 
     Each entry of `answers` has one of "number", "formula" or "word". "mistakes" maps wrong answers
     to what we say about them. A number may be off by "rtol", which is 0.005 unless it is given,
-    and may be typed with its "unit". A formula may use the lesson's short "names".
+    and may be typed with its "unit". A formula may use the lesson's short "names". The course's
+    words and units may be typed in English or Indonesian.
 
     >>> check = Checker({"1": {"formula": "sqrt(a/b)", "mistakes": {"a/b": "That is R0 squared."}}})
     >>> check("1", "sqrt(a*b)/b")
@@ -107,13 +135,21 @@ def _complaint(key: Mapping[str, Any], answer: Any) -> str | None:
 
 
 def _about_word(key: Mapping[str, Any], answer: str) -> str:
-    mistakes = key.get("mistakes", {})
-    word = " ".join(w for w in re.findall(r"\w+", answer.lower()) if w not in _PADDING)
-    if word == key["word"]:
-        return ""
-    return str(
-        mistakes.get(word, f"Answer with one of {listed(sorted([key['word'], *mistakes]))}.")
-    )
+    replies = {key["word"]: "", **key.get("mistakes", {})}
+    for word in sorted(replies, key=lambda word: word != answer):  # an exact match comes first
+        if _gist(str(word)) == _gist(answer):
+            return str(replies[word])
+    return f"Answer with one of {listed(sorted(replies))}."
+
+
+def _in_english(text: str) -> str:
+    text = re.sub(r"nyamuk (?=betina)|\bekor ", "", text.lower())
+    return re.sub(r"[a-z]+", lambda word: _FROM_INDONESIAN.get(word[0], word[0]), text)
+
+
+def _gist(answer: str) -> list[str]:
+    words = re.findall(r"\w+", _in_english(answer))
+    return [word for word in words if word not in _PADDING] or words
 
 
 def _numbers(key: Mapping[str, Any], answer: Any) -> list[sp.Expr]:
@@ -136,7 +172,7 @@ def _numbers(key: Mapping[str, Any], answer: Any) -> list[sp.Expr]:
 
 def _unit(text: str) -> str:
     """One spelling: days and day, a day and per day, °C and degrees."""
-    words = re.findall(r"[a-z]+|%", text.lower().replace("/", " per "))
+    words = re.findall(r"[a-z]+|%", _in_english(text).replace("/", " per "))
     return " ".join(_SPELLINGS.get(word, word.removesuffix("s")) for word in words).replace(
         "c c", "c"
     )
