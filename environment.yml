@@ -12,6 +12,7 @@ dependencies:
   - numpy>=2.0
   - openpyxl>=3.1
   - pandas>=2.2
+  - polib>=1.2
   - pooch>=1.8
   - scipy>=1.14
   - sympy>=1.14

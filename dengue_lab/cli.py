@@ -5,15 +5,24 @@ import json
 import os
 import subprocess
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
+
+from .course.translation import read_catalogue, translate
+
+LANGUAGES = ("en", "id")
+
+
+def _carried(installed: str, in_checkout: str) -> Path:
+    """A folder inside the installed package, or beside it in a checkout."""
+    package = Path(__file__).resolve().parent
+    return package / installed if (package / installed).is_dir() else package.parent / in_checkout
 
 
 def lessons_folder() -> Path:
-    """Inside the installed package, or beside it in a checkout."""
-    package = Path(__file__).resolve().parent
-    return package / "lessons" if (package / "lessons").is_dir() else package.parent / "notebooks"
+    return _carried("lessons", "notebooks")
 
 
 def notebooks_in(folder: Path) -> list[Path]:
@@ -22,21 +31,36 @@ def notebooks_in(folder: Path) -> list[Path]:
     return [path for path in found if ".ipynb_checkpoints" not in path.relative_to(folder).parts]
 
 
-def without_solutions(content: bytes) -> bytes:
+def _with_cells(content: bytes, change: Callable[[list[Any]], list[Any]]) -> bytes:
     notebook = json.loads(content)
-    cells = notebook["cells"]
-    notebook["cells"] = [
-        cell for cell in cells if "solution" not in cell["metadata"].get("tags", [])
-    ]
+    notebook["cells"] = change(notebook["cells"])
     return (json.dumps(notebook, indent=1, ensure_ascii=False) + "\n").encode()
 
 
-def copy_lessons(folder: Path, solutions: bool) -> tuple[list[Path], list[Path]]:
+def without_solutions(content: bytes) -> bytes:
+    return _with_cells(
+        content, lambda cells: [c for c in cells if "solution" not in c["metadata"].get("tags", [])]
+    )
+
+
+def edition(lesson: Path, solutions: bool, language: str) -> bytes:
+    content = lesson.read_bytes()
+    catalogue = read_catalogue(_carried("po", "translations") / language / f"{lesson.stem}.po")
+    try:
+        if catalogue:
+            content = _with_cells(content, lambda cells: [translate(c, catalogue) for c in cells])
+        return content if solutions else without_solutions(content)
+    except (ValueError, KeyError):
+        raise OSError(f"'{lesson}' is damaged: it cannot be read as a notebook.") from None
+
+
+def copy_lessons(
+    folder: Path, solutions: bool, language: str = "en"
+) -> tuple[list[Path], list[Path]]:
     """The files written, and the files that were there already and were kept."""
     source, written, kept = lessons_folder(), [], []
     for lesson in notebooks_in(source):
-        name = lesson.relative_to(source)
-        content = lesson.read_bytes() if solutions else without_solutions(lesson.read_bytes())
+        name, content = lesson.relative_to(source), edition(lesson, solutions, language)
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         try:
             stream = (folder / name).open("xb")
@@ -64,13 +88,16 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser.add_argument(
         "--no-solutions", action="store_true", help="leave out the worked solutions"
     )
+    parser.add_argument(
+        "--language", choices=LANGUAGES, default="en", help="id for the Indonesian edition"
+    )
     parser.add_argument("--no-launch", action="store_true", help="only copy")
     options = parser.parse_args(arguments)
     folder = Path(os.path.expanduser(options.folder)).resolve()
     if hasattr(sys.stdout, "reconfigure"):  # the console may lack a letter of the folder's name
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        written, kept = copy_lessons(folder, solutions=not options.no_solutions)
+        written, kept = copy_lessons(folder, not options.no_solutions, options.language)
     except OSError as error:
         parser.exit(1, f"Cannot write the lessons to '{folder}': {error}\n")
     print(f"Copied {len(written)} lessons to {folder}")
@@ -78,6 +105,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print(f"Kept {name}: it was there already.")
     if kept and options.no_solutions:
         print("The kept files may contain solutions. For a handout, use an empty folder.")
+    if kept and options.language != "en":
+        print("A kept file stays in the language it had. Give each language a folder of its own.")
     if options.no_launch:
         return 0
     print("Opening JupyterLab. To stop it, press Ctrl+C twice here.", flush=True)
@@ -88,3 +117,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         with suppress(KeyboardInterrupt):  # JupyterLab got it too, and asks whether to stop
             lab.wait()
     return lab.returncode
+
+
+if __name__ == "__main__":
+    sys.exit(main())
