@@ -1,13 +1,15 @@
 """Set up dengue-lab in .venv, then open the lessons or run the tests.
 
-python start.py         open JupyterLab on lesson 0
-python start.py test    add the test tools, and run all tests
+python start.py                  open JupyterLab on lesson 0
+python start.py --language id    the same in Indonesian, in the folder notebooks-id
+python start.py test             add the test tools, and run all tests
 
 Further arguments go to JupyterLab or to pytest.
 """
 
 from __future__ import annotations  # so that an old Python gets as far as our message
 
+import argparse
 import hashlib
 import os
 import re
@@ -203,10 +205,19 @@ def main(arguments: list[str]) -> int:
     if arguments and not testing and (arguments[0] in ("-h", "--help") or arguments[0][:1] != "-"):
         print(__doc__)
         return 0 if arguments[0].startswith("-") else 2
-    python, lessons = set_up(testing), ROOT / "notebooks"
     if testing:
+        python = set_up(testing=True)
         print("Running the tests ...", flush=True)
         return run(python, "-m", "pytest", "-n", "2", *arguments[1:])
+    parser = argparse.ArgumentParser(prog="start.py", add_help=False, allow_abbrev=False)
+    parser.add_argument("--language", choices=("en", "id"), default="en")
+    chosen, arguments = parser.parse_known_args(arguments)
+    python, lessons = set_up(), ROOT / "notebooks"
+    if chosen.language != "en":
+        lessons = ROOT / f"notebooks-{chosen.language}"
+        copy = ["-m", "dengue_lab.cli", lessons, "--language", chosen.language, "--no-launch"]
+        if status := run(python, *copy):
+            return status
     print("Opening JupyterLab. To stop it, press Ctrl+C twice here.", flush=True)
     options = ["--allow-root"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
     if (lessons / FIRST_LESSON).exists():

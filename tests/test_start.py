@@ -156,3 +156,19 @@ def test_the_package_is_found_under_a_windows_code_page(start, tmp_path):
     windows = dict(LOCPATH=str(tmp_path), LC_ALL="en_US.CP1252", PYTHONUTF8="0")
     found = subprocess.run([python, "-c", "import dengue_lab"], env=windows, cwd=tmp_path)
     assert found.returncode == 0
+
+
+@pytest.mark.parametrize("language", [["--language", "id"], ["--language=id"]])
+def test_indonesian_lessons_are_made_in_a_folder_of_their_own(start, language):
+    assert start.main(["--no-browser", *language, "--port", "9"]) == 0
+    copy, lab = start.commands[-2:]
+    folder = str(start.ROOT / "notebooks-id")
+    assert copy[2:] == ["dengue_lab.cli", folder, "--language", "id", "--no-launch"]
+    assert lab[2:4] == ["jupyterlab", folder] and lab[-3:] == ["--no-browser", "--port", "9"]
+    assert not any("language" in word for word in lab[4:])
+
+
+def test_an_unknown_language_is_refused_before_any_install(start, capsys):
+    with pytest.raises(SystemExit):
+        start.main(["--language", "fr"])
+    assert "'fr'" in capsys.readouterr().err and not start.commands
