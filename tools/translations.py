@@ -32,7 +32,7 @@ FIXED = {
 }
 # Readers of the two languages take 10,000 in opposite senses, so Indonesian has a no-break space.
 THOUSANDS = {"en": r"(?<=\d),(?=\d{3}\b)", "id": r"(?<=\d)\u00a0(?=\d{3}\b)"}
-WORD = r"[^\W\d_]+(?:-[^\W\d_]+)*"
+WORD = r"[^\W\d_]+"
 
 
 def take_apart(text: str, language: str) -> tuple[Counter[tuple[str, str]], str]:
@@ -112,19 +112,26 @@ def can_spell() -> bool:
     )
 
 
-def misspelt(indonesian: str, english: str) -> list[str]:
-    """Words in neither dictionary. Names, and English in italics, may come from the English."""
-    prose = take_apart(indonesian, "id")[1]
-    italic = set(re.findall(WORD, " ".join(re.findall(r"(?<!\*)\*([^*\n]+)\*(?!\*)", prose))))
-    original = set(re.findall(WORD, english))
-    allowed = {word for word in original if word[0].isupper() and word.lower() not in original}
-    allowed |= {word for word in italic if word in original or word.lower() in original}
+def unknown(words: set[str]) -> set[str]:
     listed = set((FOLDER / "words.txt").read_text(encoding="utf-8").split())
-    words = {w for w in re.findall(WORD, prose) if w not in allowed and w.lower() not in listed}
-    command = ["hunspell", "-d", "id_ID", "-i", "utf-8", "-l"]
-    text = "\n".join(word.replace("-", " ") for word in words if len(word) > 1)
+    command, text = ["hunspell", "-d", "id_ID", "-i", "utf-8", "-l"], "\n".join(words)
     found = subprocess.run(command, input=text, capture_output=True, check=True, encoding="utf-8")
-    return sorted({w for w in found.stdout.split() if w.lower() not in listed} - allowed)
+    return {word for word in found.stdout.split() if word.lower() not in listed}
+
+
+def misspelt(catalogue: polib.POFile, lesson: Path) -> list[str]:
+    """Words in neither dictionary. Names, and English in italics, may come from the lesson."""
+    prose = take_apart("\n\n".join(entry.msgstr for entry in catalogue), "id")[1]
+    english = lesson.read_text(encoding="utf-8").replace("\\n", " ")
+    borrowed = set(re.findall(WORD, english.lower()))
+    italic = re.findall(WORD, " ".join(re.findall(r"(?<!\*)\*([^*\n]+)\*(?!\*)", prose)))
+    names = [word for word in re.findall(WORD, prose) if not word.islower()]
+    allowed = {word for word in italic + names if word.lower() in borrowed}
+    doubtful = unknown({word for word in re.findall(WORD, prose) if len(word) > 1} - allowed)
+    # The dictionary lacks many regular forms with these endings.
+    stems = {word: re.sub("(?<=...)(nya)?(lah|kah)?$", "", word) for word in doubtful}
+    wrong = unknown(set(stems.values()))
+    return sorted(word for word, stem in stems.items() if stem in wrong)
 
 
 def main() -> int:
@@ -142,8 +149,7 @@ def main() -> int:
             catalogue[:] = updated(catalogue, cells) + unused(catalogue, cells)
             catalogue.save(newline="\n")
         lines += [f"{lesson.stem}.po: {fault}" for fault in faults(catalogue, cells)]
-        indonesian = "\n\n".join(entry.msgstr for entry in catalogue)
-        if can_spell() and (words := misspelt(indonesian, "\n".join(cells.values()))):
+        if can_spell() and (words := misspelt(catalogue, lesson)):
             lines.append(f"{lesson.stem}.po: not in words.txt or the dictionary: {' '.join(words)}")
     print("\n".join(lines) or "Nothing needs translating.")
     if not can_spell():
