@@ -124,7 +124,7 @@ def misspelt(catalogue: polib.POFile, lesson: Path) -> list[str]:
     prose = take_apart("\n\n".join(entry.msgstr for entry in catalogue), "id")[1]
     english = lesson.read_text(encoding="utf-8").replace("\\n", " ")
     borrowed = set(re.findall(WORD, english.lower()))
-    italic = re.findall(WORD, " ".join(re.findall(r"(?<!\*)\*([^*\n]+)\*(?!\*)", prose)))
+    italic = re.findall(WORD, " ".join(re.findall(r"\*([^*\n]+)\*", prose.replace("**", ""))))
     names = [word for word in re.findall(WORD, prose) if not word.islower()]
     allowed = {word for word in italic + names if word.lower() in borrowed}
     doubtful = unknown({word for word in re.findall(WORD, prose) if len(word) > 1} - allowed)
