@@ -7,6 +7,7 @@ import ipywidgets as widgets
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
+from IPython.core.formatters import DisplayFormatter
 from zoo import ZOO, patches
 
 import dengue_lab as dl
@@ -385,3 +386,13 @@ def test_equilibria_are_told_apart_where_populations_share_a_unit():
     sick = dl.Model.from_equations(text + "\nI' = X*I/2 - I", ["I"], meanings=units)
     words = repr(dl.explore(sick, {}, {"X": 1, "Y": 0.1, "I": 0.1}, [0, 10]))
     assert "with no X" in words and "no females" not in words
+
+
+def test_ipython_shows_the_live_panel_with_a_still_picture():
+    """.ci/run repeats this file under ipywidgets 7.7, whose widgets show themselves another way."""
+    p = panel()
+    shown, _ = DisplayFormatter().format(p)
+    assert shown["application/vnd.jupyter.widget-view+json"]["model_id"] == p.model_id
+    assert shown["image/png"] == picture(p) and shown["text/plain"] == repr(p)
+    folded = p.children[-1]
+    assert folded.get_title(0) == "Starting state" and folded.selected_index is None
