@@ -35,6 +35,9 @@ def check(place: Path) -> None:
     ours = {p.name for p in (ROOT / "notebooks").rglob("*.ipynb") if "checkpoint" not in p.name}
     if ours != {path.name for path in folder.rglob("*.ipynb")}:
         sys.exit("The package does not carry exactly the lessons in notebooks/.")
+    run(tools / "dengue-lab", place / "id", "--no-launch", "--language", "id", cwd=place)
+    if not all(b"<summary>Petunjuk" in p.read_bytes() for p in (place / "id").rglob("*.ipynb")):
+        sys.exit("The package does not carry every translation.")
     lesson = next(folder.glob("01_*.ipynb"))
     run(tools / "jupyter-execute", "--timeout=300", lesson.name, cwd=folder)
     print(f"Installed from {Path(source).name}, copied {len(ours)} lessons and ran {lesson.name}.")

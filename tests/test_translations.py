@@ -1,0 +1,114 @@
+"""The Indonesian edition is whole and up to date, and the check of it can fail."""
+
+import json
+import runpy
+
+import nbformat
+import polib
+import pytest
+from support import LESSONS, ROOT, need
+
+from dengue_lab import cli
+
+TOOL = runpy.run_path(str(ROOT / "tools/translations.py"))
+ADVICE = "Run: python tools/translations.py --update"
+each_lesson = pytest.mark.parametrize("lesson", LESSONS, ids=lambda path: path.stem)
+
+
+@each_lesson
+def test_every_cell_has_a_translation_that_keeps_its_facts(lesson):
+    catalogue, cells = TOOL["catalogue_of"](lesson), TOOL["markdown_cells"](lesson)
+    assert list(TOOL["faults"](catalogue, cells)) == [], ADVICE
+    assert len(catalogue) == len(cells)
+    assert "diterjemahkan oleh model AI dan belum ditinjau penutur asli" in catalogue[0].msgstr
+
+
+@each_lesson
+def test_spelling(lesson):
+    need(TOOL["can_spell"](), "no Indonesian dictionary: install hunspell and hunspell-id")
+    catalogue = TOOL["catalogue_of"](lesson)
+    assert TOOL["misspelt"](catalogue, lesson) == []
+    catalogue[0].msgstr += " Resikonya dirubah, the *analisa* hasilnya."
+    assert TOOL["misspelt"](catalogue, lesson) == ["Resikonya", "analisa", "dirubah", "the"]
+
+
+ENGLISH = "## 2. Of 10,000 people, 0.5% fall by -3: $a\\text{ so }b$, `dl.r0`, [see](01.ipynb)."
+INDONESIAN = (
+    "## 2. Dari 10\u00a0000 orang, 0.5% turun -3: $a\\text{ jadi }b$, `dl.r0`, [ini](01.ipynb)."
+)
+
+
+def faults(translation, cell=ENGLISH, **entry):
+    entries = [polib.POEntry(msgctxt="x", msgid=ENGLISH, msgstr=translation, **entry)]
+    return "\n".join(TOOL["faults"](entries, {"x": cell}))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "kind"),
+    [
+        ("0.5", "0.6", "number"),
+        ("0.5", "0,5", "number"),
+        ("%", "", "number"),
+        ("-3", "3", "number"),
+        ("10\u00a0000", "10,000", "number"),
+        ("10\u00a0000", "10.000", "number"),
+        ("}b", "}c", "formula"),
+        ("dl.r0", "dl.R0", "code"),
+        ("01.ipynb", "02.ipynb", "link"),
+        ("## ", "### ", "layout"),
+    ],
+)
+def test_a_changed_fact_is_found(old, new, kind):
+    assert faults(INDONESIAN) == ""
+    assert f"lacks the {kind}" in faults(INDONESIAN.replace(old, new))
+
+
+def test_missing_outdated_and_needless_entries_are_found():
+    assert "is missing" in faults("")
+    assert "still in English" in faults(ENGLISH)
+    assert "is outdated" in faults(INDONESIAN, cell=ENGLISH.replace("fall", "rise"))
+    assert "is outdated" in faults(INDONESIAN, flags=["fuzzy"])
+    entries = [polib.POEntry(msgctxt="x", msgid="Old", msgstr="Lama")]
+    missing, gone = TOOL["faults"](entries, {"y": "New"})
+    assert "'New') is missing" in missing and "'Old') is gone" in gone
+
+
+def test_an_update_keeps_the_old_translation_beside_the_old_english():
+    entries = [polib.POEntry(msgctxt="x", msgid="One", msgstr="Satu", tcomment="a note")]
+    for text in ("Two", "Three"):
+        (entry,) = entries = TOOL["updated"](entries, {"x": text})
+        assert (entry.msgid, entry.previous_msgid, entry.msgstr) == (text, "One", "Satu")
+        assert entry.fuzzy and entry.tcomment == "a note"
+
+
+@pytest.mark.parametrize("handout", [False, True])
+def test_the_editions_differ_only_in_their_prose(tmp_path, handout):
+    for language in ("en", "id"):
+        options = ["--no-launch", "--language", language, *["--no-solutions"] * handout]
+        assert cli.main([str(tmp_path / language), *options]) == 0
+    for lesson in LESSONS:
+        name = lesson.relative_to(ROOT / "notebooks")
+        english, indonesian = (nbformat.read(tmp_path / x / name, 4) for x in ("en", "id"))
+        nbformat.validate(indonesian)
+        for one, other in zip(english.cells, indonesian.cells, strict=True):
+            assert (one.source == other.source) == (one.cell_type == "code")
+            assert {**one, "source": ""} == {**other, "source": ""}
+        text = "".join(cell.source for cell in indonesian.cells)
+        assert ("<summary>Pembahasan" in text) != handout and "<summary>Petunjuk" in text
+
+
+def test_work_in_english_is_kept_when_indonesian_is_asked_for(tmp_path, capsys):
+    (mine := tmp_path / LESSONS[0].name).write_text("my work")
+    cli.main([str(tmp_path), "--no-launch", "--language", "id"])
+    assert mine.read_text() == "my work" and "folder of its own" in capsys.readouterr().out
+
+
+def test_a_cell_that_a_lecturer_changed_stays_in_english(tmp_path):
+    notebook = json.loads(LESSONS[0].read_bytes())
+    notebook["cells"][0]["source"] = ["# My own title"]
+    (lesson := tmp_path / LESSONS[0].name).write_text(json.dumps(notebook))
+    cells = json.loads(cli.edition(lesson, True, "id"))["cells"]
+    assert cells[0]["source"] == ["# My own title"] and cells[2] != notebook["cells"][2]
+    lesson.write_text("{")
+    with pytest.raises(OSError, match=f"{lesson.name}' is damaged"):
+        cli.edition(lesson, True, "id")
