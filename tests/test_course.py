@@ -1,11 +1,14 @@
 """Run each lesson, then use it as a student would, in the same kernel."""
 
 import re
+import runpy
 
 import nbformat
 import pytest
 from nbclient import NotebookClient
-from support import LESSONS
+from support import LESSONS, ROOT
+
+BROWSER = runpy.run_path(str(ROOT / "tools/build_browser.py"))
 
 A_FIFTH_OF_THE_WORK = """
 from dengue_lab.model.symbolic import effort as _effort
@@ -78,6 +81,7 @@ def test_panels_at_every_end_and_solutions_through_their_checks(path):
             r"```python\n(.*?)```", text.partition("<summary>Solution")[2], re.S
         )
     ]
+    needs_pandas = BROWSER["needs_pandas"](notebook)
     asked = set(re.findall(r'check\("([\d.]+)"', "".join(code)))
     notebook.cells += [
         nbformat.v4.new_code_cell(PANELS.format(count=sum("dl.explore(" in c for c in code))),
@@ -87,5 +91,9 @@ def test_panels_at_every_end_and_solutions_through_their_checks(path):
     if "beyond" not in path.parts:
         loaded = "import sys; assert 'dengue_lab.beyond' not in sys.modules"
         notebook.cells.append(nbformat.v4.new_code_cell(loaded))
+    if not needs_pandas:  # the browser edition loads none for this lesson
+        notebook.cells.append(
+            nbformat.v4.new_code_cell("assert 'pandas' not in __import__('sys').modules")
+        )
     notebook.cells.insert(0, nbformat.v4.new_code_cell(A_FIFTH_OF_THE_WORK))
     NotebookClient(notebook, timeout=300, kernel_name="python3").execute()
