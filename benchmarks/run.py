@@ -93,6 +93,16 @@ def lessons(_: int) -> Rows:
     yield from fresh(ROOT, "lessons", "rows()")
 
 
+def browser(runs: int) -> Rows:
+    yield "visit", "download", "with gzip", "to the first slider", "installed", "ratio"
+    results = [fresh(ROOT, "browser", "measure()") for _ in range(runs)]  # one at a time
+    for visit in ("first", "second"):
+        ours, installed, *sizes = zip(*(result[visit] for result in results), strict=True)
+        times = duration(ours), duration(installed), ratio(ours, installed)
+        yield f"lesson 0, {visit} visit", *(f"{max(size):.0f} MB" for size in sizes), *times
+    yield "lesson 9, with pandas", *(f"{size:.0f} MB" for size in results[0]["pandas"]), "", "", ""
+
+
 HEADINGS = {
     machine: "Set-up",
     reports: "Reports",
@@ -102,6 +112,7 @@ HEADINGS = {
     memory: "Memory of a sweep",
     methods: "Analysis of 12 states",
     lessons: "Lessons",
+    browser: "In a browser",
 }
 
 
@@ -128,6 +139,9 @@ def main() -> None:
         parser.error("--runs must be at least 1")
     for name in options.parts or parts:
         if name == "lessons" and options.no_lessons:
+            continue
+        if name == "browser" and not (ROOT / "build/site/run/static/pyodide").is_dir():
+            print("The part 'browser' needs the site, built with DENGUE_LAB_PYODIDE.")
             continue
         heading, (header, *rows) = HEADINGS[parts[name]], parts[name](options.runs)
         print(f"## {heading}\n\n{table(header, rows)}\n", flush=True)
