@@ -172,7 +172,12 @@ def sobol(
         result = stats.sobol_indices(func={"f_A": f[0], "f_B": f[1], "f_AB": f[2:]}, n=n)
         return np.reshape([result.first_order, result.total_order], (2, d))
 
-    options = {"n_resamples": 499, "method": "percentile", "vectorized": False, "random_state": random}
+    options = {
+        "n_resamples": 499,
+        "method": "percentile",
+        "vectorized": False,
+        "random_state": random,
+    }
     ends = stats.bootstrap([np.arange(n)], indices, **options).confidence_interval
     first, total = (
         _indices(names, *parts) for parts in zip(indices(np.arange(n)), *ends, strict=True)

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from functools import lru_cache
+from itertools import accumulate
 from typing import Any, NamedTuple
 
 from ...model.errors import ModelError
@@ -19,6 +20,11 @@ class Row(NamedTuple):
 
     def get(self, column: int) -> Any:
         return self.cells[column] if column < len(self.cells) else ""
+
+
+def carried_on(cells: Iterable[Any]) -> list[Any]:
+    """Each empty cell takes the value before it, as in merged cells."""
+    return list(accumulate(cells, lambda before, cell: before if cell == "" else cell))
 
 
 def kept_rows(numbered: Iterable[tuple[int, Iterable[Any]]]) -> list[Row]:

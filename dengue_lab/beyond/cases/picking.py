@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from ...model.errors import ModelError, closest
-from .cells import Row
+from .cells import Row, carried_on
 from .counts import is_missing, is_number
 from .layout import Layout
 from .words import plain, says, some
@@ -29,10 +29,10 @@ def picked(layout: Layout, where: Mapping[Any, Any]) -> list[Row]:
     rows = layout.rows
     for name, wanted in where.items():
         column = layout.find(name, "where")
-        cells = pd.Series([row.get(column) for row in rows], dtype=object)
+        cells = [row.get(column) for row in rows]
         if column == layout.time.get("year"):  # an empty year goes on from above
-            cells = cells.mask(cells == "").ffill()
-        known, kept = cells.unique(), set()
+            cells = carried_on(cells)
+        known, kept = list(dict.fromkeys(cells)), set()
         for value in (list(wanted) or [[]]) if pd.api.types.is_list_like(wanted) else [wanted]:
             if not (found := [cell for cell in known if _key(cell) == _key(value)]):
                 guesses = [cell for cell in known if _key(value) in _key(cell)]

@@ -3,10 +3,8 @@
 import re
 from typing import Any
 
-import pandas as pd
-
 from . import dates
-from .cells import Row
+from .cells import Row, carried_on
 from .counts import is_missing, is_number
 from .layout import numbers_the_columns
 from .words import plain, says
@@ -65,11 +63,10 @@ def _melted_under(
     merged = len(block) > 1
     if k and first and rows[k - 1].line + 1 == rows[k].line and rows[k - 1].get(first):
         block.insert(0, rows[k - 1])
-    headings = pd.DataFrame([dict(enumerate(row.cells)) for row in block], dtype=object)
-    headings = headings.mask(headings == "")
-    spread = headings.iloc[:, first:].ffill(axis=1).fillna("")
+    columns = range(max(len(row.cells) for row in block))
+    spread = [carried_on(map(row.get, columns[first:])) for row in block]
     periods: dict[tuple[Any, ...], dict[str, int]] = {}
-    for column, cells in spread.items():
+    for column, cells in enumerate(zip(*spread, strict=True), first):
         if merged and column - 1 in times and rows[k].get(column) == "":
             times[column] = times[column - 1]
         if column in times:
@@ -81,12 +78,13 @@ def _melted_under(
             if periods.setdefault(tuple(time.items()), {}).setdefault(name, column) != column:
                 return None
     names = list(dict.fromkeys(name for named in periods.values() for name in named))
-    titles = headings.bfill().iloc[0].fillna("year" if dates.year_of(body[0].get(0)) else "place")
-    labels = [c for c in headings if c < first or not (c in times or says(titles[c], "total"))]
+    untitled = "year" if dates.year_of(body[0].get(0)) else "place"
+    titles = [next((r.get(c) for r in block if r.get(c) != ""), untitled) for c in columns]
+    labels = [c for c in columns if c < first or not (c in times or says(titles[c], "total"))]
     units, shown = list(dict(next(iter(periods)))), [name or "cases" for name in names]
     if "year" in units and any(says(titles[c], "year") and c < first for c in labels):
         return None  # the rows have their own years, and these columns only mention one
-    long = [Row(rows[k].line, [*titles[labels], *units, *shown])]
+    long = [Row(rows[k].line, [*(titles[c] for c in labels), *units, *shown])]
     for row in body:
         kept = [row.get(c) for c in labels]
         for period, named in periods.items():
