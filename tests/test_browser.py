@@ -98,7 +98,8 @@ def test_a_dragged_slider_ends_on_the_last_value_at_one_height(browser, lab):
     page.wait_for_timeout(1000)
     panel.evaluate(WATCH)
 
-    handle, track = (panel.locator(name).first for name in (".noUi-handle", ".noUi-base"))
+    parts = (".noUi-handle, .ui-slider-handle", ".noUi-base, .ui-slider")  # ipywidgets 8, and 7
+    handle, track = (panel.locator(name).first for name in parts)
     handle.hover()
     box = track.bounding_box()
     page.mouse.down()

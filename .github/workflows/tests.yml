@@ -37,6 +37,19 @@ jobs:
           python-version: ${{ matrix.python }}
       - run: python start.py test
 
+  oldest-dependencies:
+    runs-on: ubuntu-latest
+    timeout-minutes: 60
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.11"
+      - run: >
+          python -m pip install -e ".[test]" numpy==2.0.2 scipy==1.14.1 matplotlib==3.8.4
+          pandas==2.2.3 ipywidgets==7.7.1 "jupyterlab_widgets<2"
+      - run: python -m pytest -n 2
+
   newest-dependencies:
     if: github.event_name == 'schedule' || github.event_name == 'workflow_dispatch'
     runs-on: ubuntu-latest
