@@ -124,10 +124,14 @@ def misspelt(catalogue: polib.POFile, lesson: Path) -> list[str]:
     prose = take_apart("\n\n".join(entry.msgstr for entry in catalogue), "id")[1]
     english = lesson.read_text(encoding="utf-8").replace("\\n", " ")
     borrowed = set(re.findall(WORD, english.lower()))
-    italic = re.findall(WORD, " ".join(re.findall(r"\*([^*\n]+)\*", prose.replace("**", ""))))
-    names = [word for word in re.findall(WORD, prose) if not word.islower()]
-    allowed = {word for word in italic + names if word.lower() in borrowed}
-    doubtful = unknown({word for word in re.findall(WORD, prose) if len(word) > 1} - allowed)
+    parts = re.split(r"\*([^*\n]+)\*", prose.replace("**", ""))  # upright and italic in turn
+    words = {
+        word
+        for k, part in enumerate(parts)
+        for word in re.findall(WORD, part)
+        if len(word) > 1 and not (word.lower() in borrowed and (k % 2 or not word.islower()))
+    }
+    doubtful = unknown(words)
     # The dictionary lacks many regular forms with these endings.
     stems = {word: re.sub("(?<=...)(nya)?(lah|kah)?$", "", word) for word in doubtful}
     wrong = unknown(set(stems.values()))
