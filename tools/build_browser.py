@@ -33,6 +33,7 @@ CARRIED = [
 ]
 # Not "lab": it drops the lesson from its address, so that a reload opens an empty page.
 APPS = ("notebooks", "tree", "edit")
+FILE_MENU = {"id": "jp-mainmenu-file", "items": [{"command": "docmanager:download", "rank": 6}]}
 NOT_IN_A_BROWSER, TABLES = ("jupyterlab", "polib", "pooch"), ("openpyxl", "pandas")
 USES_PANDAS = r"\bpandas\b|\.to_frame\(|\bdl\.(fit|read_cases|san_juan)\b"
 
@@ -44,7 +45,7 @@ if sys.platform == "emscripten":
     print("{loading}")
     import piplite
 
-    await piplite.install("{package}")
+    await piplite.install({packages})
     import dengue_lab.browser
 
     print("{ready}")"""
@@ -72,8 +73,8 @@ def add_first_cell(lesson: Path, language: str) -> None:
     notebook, words = nbformat.read(lesson, as_version=4), WORDS[language]
     tables = needs_pandas(notebook)
     loading = words["loading"].format("NumPy, SciPy, SymPy, Matplotlib" + ", pandas" * tables)
-    package = "dengue-lab[tables]" if tables else "dengue-lab"
-    source = FIRST_CELL.format_map(words | {"loading": loading, "package": package})
+    packages = json.dumps(["dengue-lab", *TABLES * tables])
+    source = FIRST_CELL.format_map(words | {"loading": loading, "packages": packages})
     first = next(i for i, cell in enumerate(notebook.cells) if cell.cell_type == "code")
     notebook.cells.insert(first, nbformat.v4.new_code_cell(source, id="browser-set-up"))
     # nbformat would split each output into lines, which this Jupyter joins with commas.
@@ -87,7 +88,7 @@ def pip(*arguments: object) -> None:
 def make_wheels(work: Path) -> None:
     """Our package, without the lessons and asking only for what a browser needs, and CARRIED."""
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
-    needed = [p for p in project["project"]["dependencies"] if not p.startswith(NOT_IN_A_BROWSER)]
+    everything = project["project"]["dependencies"]
     ignore = shutil.ignore_patterns("__pycache__")
     shutil.copytree(ROOT / "dengue_lab", work / "package/dengue_lab", ignore=ignore)
     shutil.copy(ROOT / "LICENSE", work / "package")
@@ -98,8 +99,7 @@ def make_wheels(work: Path) -> None:
         [project]
         name = "dengue-lab"
         version = "{project["project"]["version"]}"
-        dependencies = {[p for p in needed if not p.startswith(TABLES)]}
-        optional-dependencies.tables = {[p for p in needed if p.startswith(TABLES)]}
+        dependencies = {[p for p in everything if not p.startswith(NOT_IN_A_BROWSER + TABLES)]}
         """,
         encoding="utf-8",
     )
@@ -147,7 +147,10 @@ def build(target: Path, work: Path, pyodide: Path, offline: bool) -> None:
         "appUrl": "./tree",
         "exposeAppInBrowser": True,
         "litePluginSettings": {"@jupyterlite/pyodide-kernel-extension:kernel": kernel},
-        "settingsOverrides": {"@jupyterlab/docmanager-extension:plugin": {"autosaveInterval": 2}},
+        "settingsOverrides": {
+            "@jupyterlab/docmanager-extension:plugin": {"autosaveInterval": 2},
+            "@jupyterlab/mainmenu-extension:plugin": {"menus": [FILE_MENU]},
+        },
     }
     settings = {"jupyter-lite-schema-version": 0, "jupyter-config-data": site}
     (work / "jupyter-lite.json").write_text(json.dumps(settings), encoding="utf-8")

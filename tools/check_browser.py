@@ -148,8 +148,12 @@ def edit_and_reload(page: Page) -> None:
         page.wait_for_timeout(500)
     page.reload()
     wait_for_kernel(page)
-    if not any("# my own work" in "".join(cell["source"]) for cell in code_cells(page)):
-        sys.exit("A student's change was lost in a reload.")
+    page.get_by_role("menuitem", name="File").click()
+    with page.expect_download() as download:
+        page.get_by_role("menuitem", name="Download").click()
+    copy = download.value.path().read_text(encoding="utf-8")
+    if "# my own work" not in str(code_cells(page)) or "# my own work" not in copy:
+        sys.exit("A student's change was lost in a reload, or in File > Download.")
 
 
 def check(language: str, lesson: Path) -> None:
@@ -169,7 +173,7 @@ def check(language: str, lesson: Path) -> None:
         if lesson.name.startswith("01"):
             drag_first_slider(page)
             edit_and_reload(page)
-            print("  Its panel followed a dragged slider, and an edit survived a reload.")
+            print("  Its panel followed a slider. An edit survived a reload, and was downloaded.")
 
 
 def main(names: list[str]) -> None:
