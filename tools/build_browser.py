@@ -51,14 +51,14 @@ if sys.platform == "emscripten":
     print("{ready}")"""
 WORDS = {
     "en": {
-        "first": "In the browser, run this cell first, and again after each restart of the kernel.",
+        "first": "In the browser, run this cell first.",
         "loading": "Loading {} and dengue-lab. The first time, this can take minutes ...",
-        "ready": "Ready. Go on to the next cell.",
+        "ready": "Ready. Go on to the next cell. After a reload or restart, begin here again.",
     },
     "id": {
-        "first": "Di peramban, jalankan sel ini dulu, juga setiap kali kernel dimulai ulang.",
+        "first": "Di peramban, jalankan sel ini terlebih dahulu.",
         "loading": "Memuat {} dan dengue-lab. Untuk pertama kali, bisa perlu beberapa menit ...",
-        "ready": "Siap. Lanjutkan ke sel berikutnya.",
+        "ready": "Siap. Lanjutkan. Jika halaman dimuat ulang, mulailah lagi dari sel ini.",
     },
 }
 
