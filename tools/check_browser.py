@@ -16,6 +16,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from build_site import BUILD, EDITIONS, ROOT, SITE
@@ -56,15 +57,25 @@ def new_student() -> Iterator[tuple[Page, str]]:
         "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
         "--no-proxy-server",
     ]
-    with ThreadingHTTPServer(("127.0.0.1", 0), Host) as server, sync_playwright() as playwright:
+    with (
+        ThreadingHTTPServer(("127.0.0.1", 0), Host) as server,
+        TemporaryDirectory() as profile,  # a private window would not cache the large files
+        sync_playwright() as playwright,
+    ):
         threading.Thread(target=server.serve_forever, daemon=True).start()
-        browser = playwright.chromium.launch(executable_path=found, args=only_loopback)
-        page = browser.new_page(viewport={"width": 1300, "height": 1000})
+        browser = playwright.chromium.launch_persistent_context(
+            profile,
+            executable_path=found,
+            args=only_loopback,
+            viewport={"width": 1300, "height": 1000},
+        )
+        page = browser.new_page()
         page.set_default_timeout(PATIENCE)
         expect.set_options(timeout=PATIENCE)
         try:
             yield page, f"http://127.0.0.1:{server.server_port}/{SITE.name}/"
         finally:
+            browser.close()
             server.shutdown()
 
 
