@@ -74,6 +74,7 @@ TYPED = dl.Checker(
         "close": {"number": 5.7945, "mistakes": {5.79: "That is the average."}},
         "step": {"word": "b", "mistakes": {"a": "No."}},
         "way": {"word": "forward", "mistakes": {"backward": "No."}},
+        "release": {"number": 93, "unit": "females per day"},
         "arah": {"word": "bifurkasi mundur"},
         "named": {"formula": "s/(mu + gamma)", "names": {"k": "mu + gamma", "mu_": "mu"}},
     }
@@ -99,6 +100,13 @@ TYPED = dl.Checker(
         ("step", ["langkah b", "Jawabannya adalah (b)."], ["langkah a", "bukan b"]),
         ("way", ["maju", "Bifurkasi maju", "forward"], ["mundur", "tidak maju", "bifurkasi"]),
         ("arah", ["bifurkasi mundur", "mundur", "backward"], ["maju"]),
+        ("many", ["22405 ekor", "22\u00a0405", "Sekitar 22\u202f405 ekor"], ["22405 nyamuk"]),
+        ("time", ["10 hari sakit", "About 10 sick days", "rata-rata 20/2 hari"], ["10 sick years"]),
+        ("rate", ["0,233 kali sehari", "0,233 telur perhari"], ["0,233 kali setahun", (0, 233)]),
+        ("heat", ["29 ℃"], []),
+        ("way", ["ke arah maju", "maju (forward)"], ["maju atau mundur", "maju mundur"]),
+        ("release", ["93 betina pembawa per hari", "93 ekor/hari", "93 carriers a day"], []),
+        ("release", ["93 per hari", "93"], ["93 hari", "93 betina", "93 orang per hari"]),
         ("named", ["s/k", "s/(mu_ + gamma)", sp.Symbol("s") / sp.Symbol("k")], ["s*k", "s/q"]),
     ],
 )
@@ -141,5 +149,6 @@ def test_checks_know_the_lessons_names_and_units(exercise, answer, correct):
     assert dl.Checker(answers)(exercise, answer).correct is correct
 
 
-def test_a_thousands_point_is_named():
+def test_a_thousands_point_and_a_decimal_comma_in_code_are_named():
+    assert "decimal point" in TYPED("share", (0, 7061)).message
     assert "not 1.600" in TYPED("many", "22.405").message

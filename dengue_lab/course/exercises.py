@@ -12,49 +12,10 @@ from ..model.names import position
 from ..model.reading.notation import expression, parse
 from ..model.rendering import escaped
 from ..model.symbolic.identity import identical
+from .typed import gist, numbers
 
 _KINDS = ("number", "formula", "word")
 _OTHERWISE = "Open the hint, and try again."
-_PADDING = {"step", "it", "is", "the", "answer", "bifurcation"}
-_FROM_INDONESIAN = {
-    "adalah": "is",
-    "betina": "females",
-    "bifurkasi": "bifurcation",
-    "bulan": "months",
-    "celcius": "celsius",
-    "derajat": "degrees",
-    "hari": "days",
-    "hewan": "animals",
-    "jawaban": "answer",
-    "jawabannya": "answer",
-    "jiwa": "people",
-    "kasus": "cases",
-    "langkah": "step",
-    "maju": "forward",
-    "minggu": "weeks",
-    "mundur": "backward",
-    "nyamuk": "mosquitoes",
-    "orang": "people",
-    "persen": "percent",
-    "sehari": "per day",
-    "setahun": "per year",
-    "setiap": "per",
-    "tahun": "years",
-    "tiap": "per",
-}
-_WITH_UNIT = re.compile(
-    r"(?:about |sekitar |kira-kira |~ ?)?(?P<digits>[-−+]?[0-9][0-9 .,]*?(?:[eE][-+]?[0-9]+)?) ?"
-    r"(?P<unit>%|[°º/]? ?[A-Za-z][A-Za-z /]*|[°º]|)"
-)
-_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}([ ,][0-9]{3})+")
-_SPELLINGS = {
-    "a": "per",
-    "each": "per",
-    "degrees": "c",
-    "deg": "c",
-    "celsius": "c",
-    "persons": "people",
-}
 _SLIPS = {
     "That is the square of the answer.": lambda right: right**2,
     "That is the square root of the answer.": sp.sqrt,
@@ -128,7 +89,7 @@ def _complaint(key: Mapping[str, Any], answer: Any) -> str | None:
     if isinstance(answer, str):
         answer = re.split("[=≈]", answer)[-1].strip().removesuffix(".")
     if "number" in key:
-        complaints = [_about_number(key, number) for number in _numbers(key, answer)]
+        complaints = [_about_number(key, x) for x in numbers(answer, key.get("unit", ""))]
         return "" if "" in complaints else complaints[0]
     names = {name: parse(formula) for name, formula in key.get("names", {}).items()}
     return _about_formula(key, expression(answer, names), expression(key["formula"]))
@@ -137,45 +98,9 @@ def _complaint(key: Mapping[str, Any], answer: Any) -> str | None:
 def _about_word(key: Mapping[str, Any], answer: str) -> str:
     replies = {key["word"]: "", **key.get("mistakes", {})}
     for word in sorted(replies, key=lambda word: word != answer):  # an exact match comes first
-        if _gist(str(word)) == _gist(answer):
+        if gist(str(word)) == gist(answer):
             return str(replies[word])
     return f"Answer with one of {listed(sorted(replies))}."
-
-
-def _in_english(text: str) -> str:
-    text = re.sub(r"nyamuk (?=betina)|\bekor ", "", text.lower())
-    return re.sub(r"[a-z]+", lambda word: _FROM_INDONESIAN.get(word[0], word[0]), text)
-
-
-def _gist(answer: str) -> list[str]:
-    words = re.findall(r"\w+", _in_english(answer))
-    return [word for word in words if word not in _PADDING] or words
-
-
-def _numbers(key: Mapping[str, Any], answer: Any) -> list[sp.Expr]:
-    """What the answer may mean. 70.6% is 0.706, unless the question asks for a percentage."""
-    if not isinstance(answer, str) or not (typed := _WITH_UNIT.fullmatch(answer)):
-        return [expression(answer)]
-    digits, unit, asked = typed["digits"], _unit(typed["unit"]), _unit(key.get("unit", ""))
-    texts = [digits]
-    if _THOUSANDS.fullmatch(digits):  # 22,405 has two readings, and the key settles which is meant
-        texts = [re.sub("[ ,]", "", digits), *[digits.replace(",", ".")] * (" " not in digits)]
-    numbers = [expression(text) for text in texts[: 1 + (digits.count(",") == 1)]]
-    if unit in ("%", "percent") and asked != "%":
-        return [number / 100 for number in numbers]
-    if unit and asked and unit != asked and (unit, asked) != ("percent", "%"):
-        raise ModelError(f"Give the number in {key['unit']}.")
-    if unit and not asked:
-        raise ModelError(f"Give the number without '{typed['unit']}'.")
-    return numbers
-
-
-def _unit(text: str) -> str:
-    """One spelling: days and day, a day and per day, °C and degrees."""
-    words = re.findall(r"[a-z]+|%", _in_english(text).replace("/", " per "))
-    return " ".join(_SPELLINGS.get(word, word.removesuffix("s")) for word in words).replace(
-        "c c", "c"
-    )
 
 
 def _about_number(key: Mapping[str, Any], given: sp.Expr) -> str:
