@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from .course.translation import read_catalogue, translate
+from .model.errors import ModelError
 
 LANGUAGES = ("en", "id")
 
@@ -51,7 +52,7 @@ def edition(lesson: Path, solutions: bool, language: str) -> bytes:
             content = _with_cells(content, lambda cells: [translate(c, catalogue) for c in cells])
         return content if solutions else without_solutions(content)
     except (ValueError, KeyError):
-        raise OSError(f"'{lesson}' is damaged: it cannot be read as a notebook.") from None
+        raise ModelError(f"'{lesson}' is damaged: it cannot be read as a notebook.") from None
 
 
 def copy_lessons(
@@ -98,6 +99,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         written, kept = copy_lessons(folder, not options.no_solutions, options.language)
+    except ModelError as error:
+        parser.exit(1, f"{error}\n")
     except OSError as error:
         parser.exit(1, f"Cannot write the lessons to '{folder}': {error}\n")
     print(f"Copied {len(written)} lessons to {folder}")

@@ -8,7 +8,9 @@ import polib
 import pytest
 from support import LESSONS, ROOT, need
 
+import dengue_lab as dl
 from dengue_lab import cli
+from dengue_lab.course.translation import read_catalogue
 
 TOOL = runpy.run_path(str(ROOT / "tools/translations.py"))
 ADVICE = "Run: python tools/translations.py --update"
@@ -110,5 +112,28 @@ def test_a_cell_that_a_lecturer_changed_stays_in_english(tmp_path):
     cells = json.loads(cli.edition(lesson, True, "id"))["cells"]
     assert cells[0]["source"] == ["# My own title"] and cells[2] != notebook["cells"][2]
     lesson.write_text("{")
-    with pytest.raises(OSError, match=f"{lesson.name}' is damaged"):
+    with pytest.raises(dl.ModelError, match=f"{lesson.name}' is damaged"):
         cli.edition(lesson, True, "id")
+
+
+ENTRY = 'msgctxt "x"\nmsgid "One"\nmsgstr "Satu é"\n'
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (ENTRY.replace('é"', "é").encode(), "line 3: a text must begin and end"),
+        (ENTRY.replace("é", '"é"').encode(), "line 3: a text"),
+        (ENTRY.replace("é", "$\\beta$").encode(), "line 3: a text"),
+        (ENTRY.encode("cp1252"), "line 3, is not UTF-8"),
+        (ENTRY.encode("utf-16"), "line 1, is not UTF-8"),
+        (f"{ENTRY}\n{ENTRY}".encode(), "2 entries for the cell 'x'"),
+        (b'msgstr "Satu"\n', "line 1"),
+    ],
+)
+def test_a_slip_in_a_po_file_is_named(tmp_path, content, message):
+    (path := tmp_path / "lesson.po").write_bytes(ENTRY.replace("\n", "\r\n").encode("utf-8-sig"))
+    assert read_catalogue(path) == {"One": "Satu é"}
+    path.write_bytes(content)
+    with pytest.raises(dl.ModelError, match=f"lesson.po.*{message}"):
+        read_catalogue(path)

@@ -19,6 +19,8 @@ from pathlib import Path
 import polib
 
 from dengue_lab.cli import notebooks_in
+from dengue_lab.course.translation import read_entries
+from dengue_lab.model.errors import ModelError
 
 ROOT = Path(__file__).resolve().parents[1]
 FOLDER = ROOT / "translations" / "id"
@@ -66,7 +68,7 @@ def markdown_cells(lesson: Path) -> dict[str, str]:
 def catalogue_of(lesson: Path) -> polib.POFile:
     path = FOLDER / f"{lesson.stem}.po"
     if path.exists():
-        return polib.pofile(str(path), wrapwidth=0)
+        return read_entries(path)
     catalogue = polib.POFile(fpath=str(path), wrapwidth=0, encoding="utf-8")
     catalogue.header = "Model-translated. No native speaker has reviewed it. See README.id.md."
     catalogue.metadata = {"Language": "id", "Content-Type": "text/plain; charset=UTF-8"}
@@ -162,4 +164,7 @@ def main() -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    try:
+        sys.exit(main())
+    except ModelError as error:
+        sys.exit(str(error))

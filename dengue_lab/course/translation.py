@@ -1,16 +1,42 @@
 """A lesson in another language: its Markdown cells come from a gettext PO file."""
 
+import re
+from collections import Counter
 from pathlib import Path
 from typing import Any
 
 import polib
 
+from ..model.errors import ModelError
+
+_LINE = re.compile(r'|#.*|(msg(ctxt|id|str) +)?"([^"\\]|\\["\\nt])*"')
+
+
+def read_entries(path: Path) -> polib.POFile:
+    """polib alone would read past a missing quote, and lose a character."""
+    for number, raw in enumerate(path.read_bytes().splitlines(), 1):
+        try:
+            line = raw.decode("utf-8-sig").strip()
+        except UnicodeDecodeError:
+            raise ModelError(f"{path}, line {number}, is not UTF-8. Save it as UTF-8.") from None
+        if not _LINE.fullmatch(line):
+            raise ModelError(
+                f'{path}, line {number}: a text must begin and end with " on each line. '
+                'Inside it, write \\" for " and \\\\ for \\.'
+            )
+    try:
+        entries = polib.pofile(str(path), encoding="utf-8", wrapwidth=0)
+    except OSError as error:
+        raise ModelError(str(error)) from None
+    for cell, count in Counter(entry.msgctxt for entry in entries).items():
+        if count > 1:
+            raise ModelError(f"{path} has {count} entries for the cell '{cell}'. Keep one.")
+    return entries
+
 
 def read_catalogue(path: Path) -> dict[str, str]:
-    """Each English text with its translation. Entries marked as doubtful are left out."""
-    if not path.exists():
-        return {}
-    entries = polib.pofile(path.read_text(encoding="utf-8")).translated_entries()
+    """Each English text with its translation. Entries marked as fuzzy are left out."""
+    entries = read_entries(path).translated_entries() if path.exists() else []
     return {entry.msgid: entry.msgstr for entry in entries}
 
 
