@@ -80,6 +80,18 @@ def copy_lessons(
     return written, kept
 
 
+def _in_another_language(folder: Path, name: Path, language: str) -> bool:
+    """Told by the lesson's title."""
+
+    def title(content: bytes) -> str:
+        return "".join(json.loads(content)["cells"][0]["source"]).partition("\n")[0]
+
+    with suppress(OSError, ValueError, LookupError, TypeError):  # a student's file may be anything
+        titles = {x: title(edition(lessons_folder() / name, True, x)) for x in LANGUAGES}
+        return title((folder / name).read_bytes()) in {*titles.values()} - {titles[language]}
+    return False
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(
         prog="dengue-lab",
@@ -103,13 +115,16 @@ def main(arguments: Sequence[str] | None = None) -> int:
         parser.exit(1, f"{error}\n")
     except OSError as error:
         parser.exit(1, f"Cannot write the lessons to '{folder}': {error}\n")
-    print(f"Copied {len(written)} lessons to {folder}")
-    for name in kept:
-        print(f"Kept {name}: it was there already.")
+    print(f"Copied {len(written)} lesson{'s' * (len(written) != 1)} to {folder}")
+    if written:
+        for name in kept:
+            print(f"Kept {name}: it was there already.")
+    else:
+        print(f"Kept all {len(kept)}: they were there already.")
+    if any(_in_another_language(folder, name, options.language) for name in kept):
+        print("A kept lesson is in another language. Give each language a folder of its own.")
     if kept and options.no_solutions:
         print("The kept files may contain solutions. For a handout, use an empty folder.")
-    if kept and options.language != "en":
-        print("A kept file stays in the language it had. Give each language a folder of its own.")
     if options.no_launch:
         return 0
     print("Opening JupyterLab. To stop it, press Ctrl+C twice here.", flush=True)

@@ -99,10 +99,14 @@ def test_the_editions_differ_only_in_their_prose(tmp_path, handout):
         assert ("<summary>Pembahasan" in text) != handout and "<summary>Petunjuk" in text
 
 
-def test_work_in_english_is_kept_when_indonesian_is_asked_for(tmp_path, capsys):
-    (mine := tmp_path / LESSONS[0].name).write_text("my work")
+def test_a_folder_in_another_language_is_kept_and_named(tmp_path, capsys):
     cli.main([str(tmp_path), "--no-launch", "--language", "id"])
-    assert mine.read_text() == "my work" and "folder of its own" in capsys.readouterr().out
+    (tmp_path / LESSONS[0].name).write_text("my work")
+    before = {path: path.read_bytes() for path in tmp_path.rglob("*.ipynb")}
+    for language in ("id", "en"):
+        cli.main([str(tmp_path), "--no-launch", "--language", language])
+        assert ("folder of its own" in capsys.readouterr().out) == (language == "en")
+    assert before == {path: path.read_bytes() for path in before}
 
 
 def test_a_cell_that_a_lecturer_changed_stays_in_english(tmp_path):
