@@ -57,8 +57,8 @@ WORDS = {
     },
     "id": {
         "first": "Di peramban, jalankan sel ini terlebih dahulu.",
-        "loading": "Memuat {} dan dengue-lab. Untuk pertama kali, bisa perlu beberapa menit ...",
-        "ready": "Siap. Lanjutkan. Jika halaman dimuat ulang, mulailah lagi dari sel ini.",
+        "loading": "Memuat {} dan dengue-lab. Pemuatan pertama dapat memakan beberapa menit ...",
+        "ready": "Siap. Lanjutkan. Jika halaman atau kernel dimuat ulang, mulai lagi dari sini.",
     },
 }
 
