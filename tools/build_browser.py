@@ -10,6 +10,7 @@ import shutil
 import subprocess
 import sys
 import tomllib
+import zlib
 from pathlib import Path
 from typing import Any
 
@@ -92,13 +93,16 @@ def make_wheels(work: Path) -> None:
     ignore = shutil.ignore_patterns("__pycache__")
     shutil.copytree(ROOT / "dengue_lab", work / "package/dengue_lab", ignore=ignore)
     shutil.copy(ROOT / "LICENSE", work / "package")
+    # A changed package gets a new file name, or a browser would use the wheel in its cache.
+    files = [ROOT / "pyproject.toml", *sorted((work / "package").rglob("*.py"))]
+    mark = zlib.crc32(b"".join(file.read_bytes() for file in files))
     (work / "package/pyproject.toml").write_text(
         f"""
         build-system.requires = {project["build-system"]["requires"]}
         build-system.build-backend = "hatchling.build"
         [project]
         name = "dengue-lab"
-        version = "{project["project"]["version"]}"
+        version = "{project["project"]["version"]}.post{mark}"
         dependencies = {[p for p in everything if not p.startswith(NOT_IN_A_BROWSER + TABLES)]}
         """,
         encoding="utf-8",
