@@ -41,8 +41,8 @@ EDITIONS = {
 def fetch(*packages: str) -> None:
     if (npm := shutil.which("npm")) is None:
         sys.exit("The site needs files that come from npm. Install Node.js first.")
-    options = ["--no-save", "--no-audit", "--no-fund", "--silent", "--prefix", str(BUILD)]
-    subprocess.run([npm, "install", *options, *packages], check=True)
+    options = ["--prefer-offline", "--no-save", "--no-audit", "--no-fund", "--silent"]
+    subprocess.run([npm, "install", *options, "--prefix", BUILD, *packages], check=True)
 
 
 def prepare(source: Path, name: Path, language: str) -> None:
