@@ -144,7 +144,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(usage=__doc__)
     parser.add_argument("lessons", nargs="*")
     parser.add_argument("--update", action="store_true")
-    options, lines = parser.parse_args(), []
+    options, spelling, lines = parser.parse_args(), can_spell(), []
     lessons = notebooks_in(ROOT / "notebooks")
     for start in options.lessons:
         if not any(lesson.name.startswith(start) for lesson in lessons):
@@ -155,10 +155,10 @@ def main() -> int:
             catalogue[:] = updated(catalogue, cells) + unused(catalogue, cells)
             catalogue.save(newline="\n")
         lines += [f"{lesson.stem}.po: {fault}" for fault in faults(catalogue, cells)]
-        if can_spell() and (words := misspelt(catalogue, lesson)):
+        if spelling and (words := misspelt(catalogue, lesson)):
             lines.append(f"{lesson.stem}.po: not in words.txt or the dictionary: {' '.join(words)}")
     print("\n".join(lines) or "Nothing needs translating.")
-    if not can_spell():
+    if not spelling:
         print("Spelling was not checked. On Debian, install hunspell and hunspell-id.")
     return bool(lines)
 
