@@ -13,6 +13,7 @@ import time
 import matplotlib
 import nbformat
 import pytest
+from check_browser import NOTEBOOK, PANEL, find_chromium
 from playwright.sync_api import expect, sync_playwright
 from support import LESSONS, need
 
@@ -37,8 +38,7 @@ COUNT_FIGURES = """async () => {
 
 @pytest.fixture
 def browser():
-    names = [os.environ.get("DENGUE_LAB_BROWSER"), "chromium", "google-chrome"]
-    found = next((path for name in names if name and (path := shutil.which(name))), None)
+    found = find_chromium()
     need(found, "no browser: install Chromium, or name one in DENGUE_LAB_BROWSER")
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=found)
@@ -84,15 +84,14 @@ def test_a_dragged_slider_ends_on_the_last_value_at_one_height(browser, lab):
     twin.set(A=100)  # the left end of the first slider
     page = browser.new_page(viewport={"width": 1300, "height": 1000})
     page.goto(lab)
-    notebook = "window.jupyterapp?.shell.currentWidget"
     page.wait_for_function(
-        f"{notebook}?.sessionContext?.session?.kernel?.status === 'idle'", timeout=120_000
+        f"{NOTEBOOK}?.sessionContext?.session?.kernel?.status === 'idle'", timeout=120_000
     )
     assert page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
-    cells = f"{notebook}.content.widgets"
+    cells = f"{NOTEBOOK}.content.widgets"
     index = f"{cells}.findIndex(c => c.model.sharedModel.source.includes('dl.explore('))"
-    page.evaluate(f"{notebook}.content.scrollToItem({index} + 1, 'end')")
-    panel = page.locator(".jp-OutputArea-output > .widget-vbox")
+    page.evaluate(f"{NOTEBOOK}.content.scrollToItem({index} + 1, 'end')")
+    panel = page.locator(PANEL)
     expect(panel).to_contain_text("R₀ = 3.241", timeout=60_000)
     panel.scroll_into_view_if_needed()
     page.wait_for_timeout(1000)
@@ -116,7 +115,7 @@ def test_a_dragged_slider_ends_on_the_last_value_at_one_height(browser, lab):
     assert shown == twin._repr_mimebundle_()["image/png"]
     assert page.evaluate("heights.size") == 1
 
-    kernel = f"{notebook}.sessionContext.session.kernel"
+    kernel = f"{NOTEBOOK}.sessionContext.session.kernel"
     before = page.evaluate(COUNT_FIGURES % kernel)
     page.evaluate(f"jupyterapp.shell.currentWidget.content.activeCellIndex = {index}")
     for _ in range(3):

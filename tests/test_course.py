@@ -1,14 +1,12 @@
 """Run each lesson, then use it as a student would, in the same kernel."""
 
 import re
-import runpy
 
 import nbformat
 import pytest
+from build_browser import needs_pandas
 from nbclient import NotebookClient
-from support import LESSONS, ROOT
-
-BROWSER = runpy.run_path(str(ROOT / "tools/build_browser.py"))
+from support import LESSONS
 
 A_FIFTH_OF_THE_WORK = """
 from dengue_lab.model.symbolic import effort as _effort
@@ -81,7 +79,7 @@ def test_panels_at_every_end_and_solutions_through_their_checks(path):
             r"```python\n(.*?)```", text.partition("<summary>Solution")[2], re.S
         )
     ]
-    needs_pandas = BROWSER["needs_pandas"](notebook)
+    uses_pandas = needs_pandas(notebook)
     asked = set(re.findall(r'check\("([\d.]+)"', "".join(code)))
     notebook.cells += [
         nbformat.v4.new_code_cell(PANELS.format(count=sum("dl.explore(" in c for c in code))),
@@ -91,7 +89,7 @@ def test_panels_at_every_end_and_solutions_through_their_checks(path):
     if "beyond" not in path.parts:
         loaded = "import sys; assert 'dengue_lab.beyond' not in sys.modules"
         notebook.cells.append(nbformat.v4.new_code_cell(loaded))
-    if not needs_pandas:  # the browser edition loads none for this lesson
+    if not uses_pandas:  # the browser edition loads none for this lesson
         notebook.cells.append(
             nbformat.v4.new_code_cell("assert 'pandas' not in __import__('sys').modules")
         )

@@ -45,13 +45,17 @@ class Host(SimpleHTTPRequestHandler):
         pass
 
 
+def find_chromium() -> str | None:
+    names = [os.environ.get("DENGUE_LAB_BROWSER"), "chromium", "google-chrome"]
+    return next((path for name in names if name and (path := shutil.which(name))), None)
+
+
 @contextmanager
 def new_student() -> Iterator[tuple[Page, str]]:
     """A browser that has never seen the site, and the site's address."""
     if not (SITE / "run/static/pyodide").is_dir():
         sys.exit(__doc__)
-    names = [os.environ.get("DENGUE_LAB_BROWSER"), "chromium", "google-chrome"]
-    if not (found := next((path for n in names if n and (path := shutil.which(n))), None)):
+    if not (found := find_chromium()):
         sys.exit("Install Chromium, or name one in DENGUE_LAB_BROWSER.")
     only_loopback = [
         "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
