@@ -174,18 +174,22 @@ def edit_and_reload(page: Page) -> None:
 def check(language: str, lesson: Path) -> None:
     with new_student() as (page, site):
         served.clear()
-        outside: list[str] = []
-        page.context.on("request", lambda request: outside.append(request.url))
+        asked: list[str] = []
+        page.context.on("request", lambda request: asked.append(request.url))
         follow_link(page, site, language, lesson)
         differences = run_all(page)
         pandas = any(path.name.startswith("pandas-") for path in served)
         print(f"{language}/{lesson.name} ran to its end, {'with' if pandas else 'without'} pandas.")
+        outside = [
+            x for x in asked if x.startswith("http") and not x.startswith("http://127.0.0.1:")
+        ]
         for address in outside:
-            if address.startswith("http") and not address.startswith("http://127.0.0.1:"):
-                print(f"  It asked in vain for {address}")
+            print(f"  It asked in vain for {address}")
         for line in differences:
             print(f"  {line}")
         if lesson.name.startswith("01"):
+            if outside or differences:
+                sys.exit("Lesson 1 must print what is saved, and ask for nothing outside the site.")
             drag_first_slider(page)
             edit_and_reload(page)
             print("  Its panel followed a slider. An edit survived a reload, and was downloaded.")
