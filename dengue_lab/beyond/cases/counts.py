@@ -36,8 +36,8 @@ def _number(cell: Any, thousands: str) -> float | None:
 def read_counts(cells: Sequence[tuple[int, Any]], thousands: str | None) -> list[float]:
     """One convention for the whole column: the one in which every count is a whole number."""
     possible, misfits = [], []
+    distinct = {cell for _, cell in cells}
     for mark in thousands or ",.":
-        distinct = {cell for _, cell in cells}
         read = {cell: math.nan if is_missing(cell) else _number(cell, mark) for cell in distinct}
         numbers = [read[cell] for _, cell in cells]
         bad = [k for k, n in enumerate(numbers) if n is None or n % 1 > 0 or math.isinf(n)]

@@ -71,13 +71,15 @@ def read_cases(
         picking.fill_merged(layout)
         periods.mend_new_years(layout)
         rows = picking.picked(layout, where)
-        dated = [row for row, _ in periods.split(layout, rows, sunday)[0]]
+        timed, others = periods.split(layout, rows, sunday)
+        dated = [row for row, _ in timed]
         if column is None and is_line_list(layout, dated):
-            cases = _patients(layout, *periods.split(layout, rows, sunday), dayfirst, total)
+            cases = _patients(layout, timed, others, dayfirst, total)
         else:
             chosen = count_column(layout, dated, column, bool(cumulative))
-            rows = periods.without_week_53(layout, rows, chosen, sunday)
-            timed, others = periods.split(layout, rows, sunday)
+            kept = periods.without_week_53(layout, rows, chosen, sunday)
+            if len(kept) < len(rows):
+                timed, others = periods.split(layout, kept, sunday)
             if not where and not layout.across:
                 timed = periods.without_signature(timed, chosen)
             rows, days = [row for row, _ in timed], periods.days_of(layout, timed, dayfirst)
