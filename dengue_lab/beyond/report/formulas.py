@@ -75,10 +75,10 @@ def endemic_formulas(study: Study, section: Section) -> None:
     model, state = study.general, endemic(study.general)
     start = "At an equilibrium, the right-hand side of each equation is zero. "
     if state.polynomial is None:
-        proof = step(start, _ELIMINATE, "As a check, the formulas make each side zero again.")
+        last = "As a check, the formulas make each side zero again."
     else:
-        last = ["What is left at the end, without its denominator, is this polynomial."]
-        proof = step(start, _ELIMINATE, *last)
+        last = "What is left at the end, without its denominator, is this polynomial."
+    proof = step(start, _ELIMINATE, last)
     rows = state.rows()
     for one in _endemic_steps(model)[0]:
         lefts = {line.left for line in one.lines}

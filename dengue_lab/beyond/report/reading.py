@@ -12,7 +12,7 @@ from ...model.working import equal, rate_of, series
 from .bookkeeping import imbalances
 from .numerical import FIGURE
 from .statements import COMPUTED, GIVEN, UNDECIDED, Section
-from .study import Study, fix_size, total_rate, without_growth
+from .study import Study, as_typed, fix_size, total_rate, without_growth
 from .ties import balance, rerouted, solved, splits
 
 OURS = "Our reading"
@@ -35,8 +35,7 @@ def equations(study: Study, section: Section) -> None:
     rates = [(rate_of(s), f) for s, f in zip(model.states, model.written, strict=True)]
     names = [(sp.Symbol(name), formula) for name, formula in model.definitions.items()]
     section.say(GIVEN, "The equations are:", equations=[*rates, *names])
-    totals = {formula: name for name, formula in names if formula.is_Add}
-    entries = [(s, " at the rate ", rate.xreplace(totals)) for s, rate in model.entering()]
+    entries = [(s, " at the rate ", as_typed(model, rate)) for s, rate in model.entering()]
     if entries:
         words = [word for entry in entries for word in (", and ", *entry)][1:]
         section.say(GIVEN, "New infections enter ", *words, ".", label=OURS)

@@ -55,6 +55,11 @@ class Study:
         self.summary[topic] = Statement(status, pieces)
 
 
+def as_typed(model: Model, rate: sp.Expr) -> sp.Expr:
+    """The rate with the reader's names for totals, such as N."""
+    return rate.xreplace({f: sp.Symbol(name) for name, f in model.definitions.items() if f.is_Add})
+
+
 def total_rate(model: Model, group: Any) -> sp.Expr:
     return sp.Add(*(model.equations[state] for state in group))
 

@@ -23,7 +23,7 @@ from ...model.symbolic.algebra import factor
 from ...model.symbolic.terms import like_terms
 from ...model.working import Step, rate_of, series, step
 from .statements import COMPUTED, PROVED, UNDECIDED, Section
-from .study import Study, total_rate
+from .study import Study, as_typed, total_rate
 
 
 def _assuming(model: Model, relations: Any) -> list[Any]:
@@ -46,7 +46,7 @@ def totals(study: Study, section: Section) -> None:
         parts = [size * sp.factor_terms(sp.Add(*alike)) for size, alike in shapes.items()]
         total, rate = sp.Add(*group), sp.Add(*parts)
         moves = [f for f in model.flows if f.source in group and f.target in group]
-        cancelled = series(dict.fromkeys(_as_typed(model, flow.rate) for flow in moves))
+        cancelled = series(dict.fromkeys(as_typed(model, flow.rate) for flow in moves))
         words = ["Add the equations of ", *series(group), ". What one of them loses to another "]
         proof = step(*words, "cancels: ", *cancelled, ".")
         section.say(
@@ -55,11 +55,6 @@ def totals(study: Study, section: Section) -> None:
             equations=[(rate_of(total), rate)],
             steps=[proof],
         )
-
-
-def _as_typed(model: Model, rate: sp.Expr) -> sp.Expr:
-    """The rate with the reader's names for totals, such as N."""
-    return rate.xreplace({f: sp.Symbol(name) for name, f in model.definitions.items() if f.is_Add})
 
 
 def region(study: Study, section: Section) -> None:
