@@ -36,7 +36,6 @@ class Lyapunov:
     counterexample: Named[sp.Expr] | None = None
     steps: tuple[Step, ...] = ()
     complete: bool = False
-    shown: sp.Expr | None = None  # the function, in the names that the steps define
 
     def failed(self, why: str) -> "Lyapunov":
         return replace(self, proved=False, conclusion=why, steps=(), complete=False)

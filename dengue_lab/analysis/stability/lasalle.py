@@ -132,12 +132,8 @@ def ratios_forced(
         state, product = forced
         ones.append(product)
         before, ratios = ratios, _solved(system, ones)
-        rate = sp.Add(
-            *(
-                tidy(flux.xreplace(system.constants)) * system.in_ratios(P)
-                for P, flux in system.fluxes(state).items()
-            )
-        )
+        fluxes = system.fluxes(state)
+        rate = sp.Add(*(system.own(flux) * system.in_ratios(P) for P, flux in fluxes.items()))
         new = _equalities(system, {x: z for x, z in ratios.items() if z != before[x]})
         words = ("On an invariant set ", state, " is then constant, which needs ", *new, ":")
         steps.append(step(*words, lines=[Line(rate_of(state), rate)]))

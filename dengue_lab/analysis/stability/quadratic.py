@@ -40,7 +40,6 @@ def quadratic(model: Model, attempt: Lyapunov, base: Domain) -> Lyapunov:
         attempt,
         function=phi_written_out(function).xreplace(meanings),
         derivative=sp.Add(*falls).xreplace(meanings),
-        shown=function,
     )
     L = sp.Symbol(unused(model, "LVWU"))
     shifted = [

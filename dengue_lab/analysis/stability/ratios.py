@@ -48,6 +48,10 @@ class Products:
     def letters(self) -> list[sp.Symbol]:
         return [*self.equations, *self.concave]
 
+    def own(self, formula: sp.Expr) -> sp.Expr:
+        """The formula in the model's own parameters."""
+        return tidy(formula.xreplace(self.constants))
+
     def starred(self, formula: sp.Expr) -> sp.Expr:
         return formula.xreplace({letter: star(letter) for letter in self.letters})
 

@@ -42,7 +42,7 @@ def volterra(model: Model, attempt: Lyapunov, base: Domain, restore: bool, merge
     falls, bends = _paired(system, falls, base)
     if why := _wrong_sign(system, weights, falls, base):
         return attempt.failed(why)
-    steps = _steps(system, attempt, falls, bends)
+    steps = _steps(system, weights, falls, bends)
     if not all(base.positive(c.xreplace(system.balance)) for c in weights.values()):
         return endemic_limit(model, attempt, steps, [], base)
     forcing, settled = ratios_forced(system, falls, bends, base)
@@ -138,19 +138,14 @@ def _wrong_sign(system: Products, weights: Formulas, falls: Formulas, base: Doma
 
 
 def _written(system: Products, attempt: Lyapunov, weights: Formulas, falls: Formulas) -> Lyapunov:
-    def own(formula: sp.Expr) -> sp.Expr:
-        return tidy(formula.xreplace(system.constants))
-
-    short = sp.Add(*(own(c * star(x)) * PHI(x / star(x)) for x, c in weights.items()))
-    function = sp.Add(*(own(c) * _term(x) for x, c in weights.items()))
-    derivative = sp.Add(*(-own(w) * (system.in_ratios(P) - 1) for P, w in falls.items()))
+    function = sp.Add(*(system.own(c) * _term(x) for x, c in weights.items()))
+    derivative = sp.Add(*(-system.own(w) * (system.in_ratios(P) - 1) for P, w in falls.items()))
     shares = tuple(_bound(system, share) for share in system.shares.values())
     return replace(
         attempt,
         function=function.xreplace(system.meanings()),
         derivative=derivative.xreplace(system.meanings()),
         region=attempt.region or shares,
-        shown=short,
     )
 
 
@@ -159,14 +154,14 @@ def _bound(system: Products, share: sp.Expr) -> sp.Rel:
     return sp.Le(size - share, size, evaluate=False)
 
 
-def _steps(system: Products, attempt: Lyapunov, falls: Formulas, bends: Formulas) -> list[Step]:
+def _steps(system: Products, weights: Formulas, falls: Formulas, bends: Formulas) -> list[Step]:
     model = system.model
     L, meanings = sp.Symbol(unused(model, "LVWU")), system.meanings()
 
-    def own(formula: sp.Expr) -> sp.Expr:
-        return tidy(formula.xreplace(system.constants))
-
-    terms: list[Signed] = [(-own(w) * PHI(system.in_ratios(P)), ()) for P, w in falls.items()]
+    function = sp.Add(*(system.own(c * star(x)) * PHI(x / star(x)) for x, c in weights.items()))
+    terms: list[Signed] = [
+        (-system.own(w) * PHI(system.in_ratios(P)), ()) for P, w in falls.items()
+    ]
     for f, w in bends.items():
         x = system.state_of(f)
         why = (
@@ -176,7 +171,7 @@ def _steps(system: Products, attempt: Lyapunov, falls: Formulas, bends: Formulas
             x / star(x),
             ": it is rising and concave.",
         )
-        terms.append((-own(w) * (PHI(system.in_ratios(x)) - PHI(system.in_ratios(f))), why))
+        terms.append((-system.own(w) * (PHI(system.in_ratios(x)) - PHI(system.in_ratios(f))), why))
     names = [
         Line(name, meanings[name])
         for n in system.letters
@@ -186,7 +181,7 @@ def _steps(system: Products, attempt: Lyapunov, falls: Formulas, bends: Formulas
     shares = [
         Line(rate_of(u), system.equations[u].xreplace(system.constants)) for u in system.shares
     ]
-    balance = [Line(own(k), own(value)) for k, value in system.balance.items()]
+    balance = [Line(system.own(k), system.own(value)) for k, value in system.balance.items()]
     return [
         *([step("Write", lines=names + shares)] if names else []),
         step(
@@ -195,7 +190,7 @@ def _steps(system: Products, attempt: Lyapunov, falls: Formulas, bends: Formulas
             " are positive. Its equations give",
             lines=balance,
         ),
-        take_with_phi(model, Line(L, attempt.shown)),
+        take_with_phi(model, Line(L, function)),
         step(
             "Differentiate, and use the equilibrium's equations. The logarithms cancel, so that",
             lines=sum_of_terms(model, rate_of(L), terms),
