@@ -7,7 +7,14 @@ import sympy as sp
 from ...model.model import Model
 from ...model.numeric.compiled import derivatives
 from ...model.shorthand import shortened
-from ...model.symbolic.algebra import coefficients, determinant, multiplied_out, size, tidy
+from ...model.symbolic.algebra import (
+    coefficients,
+    determinant,
+    multiplied_out,
+    size,
+    tidy,
+    with_short_names,
+)
 from ...model.working import Line, Step, series, step, unused
 from ..equilibria.roles import tallies
 from ..reproduction.next_generation import in_terms_of_r0, inverse, next_generation, without_ties
@@ -90,11 +97,10 @@ def is_stable(J: sp.Matrix, domain: Domain) -> bool:
 
 def _characteristic(J: sp.Matrix) -> list[sp.Expr]:
     """The coefficients of det(x - J), with each entry of J kept whole."""
-    x, entries = sp.Dummy("x"), [entry for entry in -J if not entry.is_number]
-    names = {entry: sp.Dummy() for entry in entries}
-    short = (-J).applyfunc(lambda entry: names.get(entry, entry))
+    x = sp.Dummy("x")
+    short, back = with_short_names(-J)
     parts = coefficients(determinant(x * sp.eye(J.rows) + short), x)
-    return [multiplied_out(part).xreplace({v: k for k, v in names.items()}) for part in parts]
+    return [multiplied_out(part).xreplace(back) for part in parts]
 
 
 def _routh_hurwitz(model: Model, J: sp.Matrix, mark: str) -> list[Line]:

@@ -10,7 +10,7 @@ import sympy as sp
 from ...model.errors import ModelError
 from ...model.reading.notation import expression, inequality
 from ...model.rendering import Shown, latex, plain
-from ...model.symbolic.algebra import determinant, is_zero, multiplied_out
+from ...model.symbolic.algebra import determinant, is_zero, multiplied_out, with_short_names
 from ...model.symbolic.effort import Stopped, bounded
 from ..signs import Domain
 
@@ -95,8 +95,7 @@ def _read(given: Any, positive: bool, assume: Any) -> tuple[list[sp.Expr], list[
 
 def _leading_minors(matrix: sp.Matrix) -> tuple[sp.Expr, ...]:
     """Each coefficient stays whole, as it does by hand. The last column has one entry only."""
-    names = {entry: sp.Dummy() for entry in matrix if not entry.is_Rational}
-    short, back = matrix.applyfunc(lambda e: names.get(e, e)), {v: k for k, v in names.items()}
+    short, back = with_short_names(matrix, keep=lambda entry: entry.is_Rational)
     with bounded("writing out these determinants", "Or give numbers for the symbols."):
         minors = [multiplied_out(determinant(short[:k, :k])) for k in range(1, matrix.rows)]
     minors = [minor.xreplace(back) for minor in minors]

@@ -1,5 +1,6 @@
 """The algebra that the package uses. Unlike SymPy's own, each step pays for its work first."""
 
+from collections.abc import Callable
 from functools import lru_cache
 from math import comb, prod
 
@@ -150,11 +151,16 @@ def determinant(matrix: sp.Matrix) -> sp.Expr:
     return factor(volume) if len(pivots) == matrix.rows else sp.S.Zero
 
 
+def with_short_names(
+    matrix: sp.Matrix, keep: Callable[[sp.Expr], bool] = lambda entry: entry.is_number
+) -> tuple[sp.Matrix, dict[sp.Symbol, sp.Expr]]:
+    """A name for each entry, so that nothing is multiplied out; and the way back."""
+    names = {entry: sp.Dummy() for entry in matrix if not keep(entry)}
+    return matrix.applyfunc(lambda e: names.get(e, e)), {name: e for e, name in names.items()}
+
+
 def inverse(matrix: sp.Matrix) -> sp.Matrix:
-    """The inverse, found with a short name for each entry so that nothing is multiplied out."""
-    names = {entry: sp.Dummy() for entry in matrix if not entry.is_number}
-    short = matrix.applyfunc(lambda entry: names.get(entry, entry))
-    back = {name: entry for entry, name in names.items()}
+    short, back = with_short_names(matrix)
     reduced, pivots, _ = row_reduced(short.row_join(sp.eye(matrix.rows)))
     if pivots[-1] >= matrix.rows:
         raise ZeroDivisionError("The matrix has no inverse.")
