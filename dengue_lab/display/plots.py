@@ -18,7 +18,7 @@ from ..analysis.reproduction.r0 import r0
 from ..analysis.reproduction.sensitivity import Sensitivity
 from ..model.errors import ModelError
 from ..model.model import Model
-from ..model.names import position
+from ..model.names import one_or_many, position
 from ..simulation.run import Run
 from .style import (
     DRAWING,
@@ -42,10 +42,6 @@ class Fitted(Protocol):
     """A fit. It brings its own picture, because this folder does not import `beyond`."""
 
     def _picture(self, log: bool) -> Picture: ...
-
-
-def one_or_many(names: Any) -> Any:
-    return [names] if isinstance(names, str | sp.Symbol) else names
 
 
 def by_population(model: Model, names: Iterable[Any] | None) -> list[list[sp.Symbol]]:

@@ -119,3 +119,7 @@ def by_name(mapping: Given, what: str) -> dict[str, Any]:
             raise ModelError(f"{what} gives '{name}' twice, in two spellings. Keep one.")
         named[name] = value
     return named
+
+
+def one_or_many(names: Any) -> Any:
+    return [names] if isinstance(names, str | sp.Symbol) else names

@@ -10,7 +10,7 @@ import sympy as sp
 from ...model.errors import ModelError
 from ...model.memory import derivation
 from ...model.model import Model, checked
-from ...model.names import Given, position
+from ...model.names import Given, one_or_many, position
 from ...model.working import Line, step
 from ..equilibria.disease_free import open_choice
 from ..equilibria.disease_free_formula import disease_free_family
@@ -72,7 +72,7 @@ def endemic(
     (A*beta - k*mu)/(beta*k)
     """
     model = checked(model).with_disease_free(disease_free)
-    names = [without] if isinstance(without, str | sp.Symbol) else without
+    names = one_or_many(without)
     places = [position(name, model.infected, "an infected state") for name in names]
     return _endemic(model, tuple(model.infected[i] for i in places))
 

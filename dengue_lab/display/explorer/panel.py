@@ -14,12 +14,12 @@ import numpy as np
 
 from ...model.errors import ModelError, interval, positive_number
 from ...model.model import Model
-from ...model.names import Given, by_name, position
+from ...model.names import Given, by_name, one_or_many, position
 from ...model.rendering import Named
 from ...model.schedules import constant
 from ...model.values import read_initial, read_times, read_values
 from ...simulation.run import Run
-from ..plots import by_population, one_or_many, watched
+from ..plots import by_population, watched
 from ..style import DRAWING
 from .canvas import WIDTH, Canvas, View
 from .controls import Control, default_range, symbol_html

@@ -16,10 +16,10 @@ from ...analysis.reproduction.next_generation import r0_formula
 from ...analysis.reproduction.r0 import r0_at
 from ...model.errors import ModelError
 from ...model.model import Model
-from ...model.names import position
+from ...model.names import one_or_many, position
 from ...model.numeric.compiled import Array, rates
 from ...model.values import Values
-from ..plots import draw_branches, legend_above, one_or_many
+from ..plots import draw_branches, legend_above
 from ..style import (
     SCENARIOS,
     amount_label,
