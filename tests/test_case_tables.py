@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from support import ROOT
 
 import dengue_lab as dl
 
@@ -242,7 +243,7 @@ def test_a_series_or_frame_is_read_and_left_as_it_was(index):
 
 
 def test_the_examples_in_the_docs(tmp_path, monkeypatch, capsys):
-    page = (Path(__file__).parents[1] / "docs" / "case-files.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs" / "case-files.md").read_text(encoding="utf-8")
     blocks = r"```csv\n(.*?)```.*?```python\n(.*?)```.*?```text\n(.*?)```"
     examples = re.findall(blocks, page, re.DOTALL)
     assert len(examples) == 3

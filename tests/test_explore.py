@@ -228,7 +228,7 @@ def test_the_diagram_follows_the_size_of_a_closed_population():
     options = dict(sliders={"b": (0.5, 2)}, views="bifurcation")
     p = dl.explore(sis, dict(b=1), dict(S=3, I=1), [0, 9], **options)
     p.set(S=7)
-    _, _, *branches = p._canvas.views[-1].axes.lines
+    _, _, *branches = drawn(p).axes.lines
     highest = max(np.max(line.get_ydata()) for line in branches)
     assert highest == pytest.approx(8 - 1 / 2)  # I = N - 1/b
 
@@ -337,7 +337,7 @@ def test_the_map_of_r0_goes_on_where_its_formula_does_not_apply():
     )
     options = dict(sliders={"b": (0.1, 4), "d": (0.1, 3)}, views="r0_map")
     p = dl.explore(model, dict(b=2, d=0.8), dict(S=1, I=0.1, P=0.1), [0, 10], **options)
-    (shaded,) = p._canvas.views[-1].axes.collections[0].get_paths()
+    (shaded,) = drawn(p).axes.collections[0].get_paths()
     points = [(3, 2.5), (0.3, 2.5), (3, 0.7), (3, 0.2)]
     assert shaded.contains_points(points).tolist() == [True, False, True, False]
 

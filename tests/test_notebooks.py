@@ -7,7 +7,7 @@ import sys
 
 import nbformat
 import pytest
-from support import LESSONS, ROOT
+from support import LESSONS, ROOT, read_lesson
 
 
 @pytest.mark.parametrize("path", LESSONS, ids=lambda path: path.stem)
@@ -27,7 +27,7 @@ def test_a_lesson_is_committed_executed_and_clean(path):
 
 
 def test_a_changed_parameter_fails_nbval(tmp_path):
-    notebook = nbformat.read(next(p for p in LESSONS if p.name.startswith("01")), as_version=4)
+    notebook = read_lesson(1)
     last = next(i for i, cell in enumerate(notebook.cells) if '{"A": 5000}' in cell.source)
     del notebook.cells[last + 1 :]
     results = []

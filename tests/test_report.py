@@ -272,7 +272,8 @@ def test_every_line_of_a_report_is_true_and_said_once(text, infected, values):
     names = [x for s in said for x in s.lines if x.left.is_Symbol and x.left not in model.states]
     once = [x.left for x in names if x.left.name != "R_0"]  # that is given whole, and in parts
     assert len(once) == len(set(once))
-    rest = dl.equilibria(model, values)[-1]
+    found = dl.equilibria(model, values)
+    rest = found[-1]
     point = exact(values | {s: (0.3 + 0.1 * k) * x for k, (s, x) in enumerate(rest.items())})
     point |= {sp.Symbol(f"{s}^*"): sp.Float(x, 40) for s, x in rest.items()}
     for s in said:
@@ -290,7 +291,7 @@ def test_every_line_of_a_report_is_true_and_said_once(text, infected, values):
         for x in every
         if isinstance(x.right, sp.MatrixBase)
     )
-    healthy = [e for e in dl.equilibria(model, values) if not e.endemic][-1]
+    healthy = [e for e in found if not e.endemic][-1]
     J = sp.Matrix([model.equations[x] for x in model.infected]).jacobian(model.infected)
     assert pytest.approx(np.array(J.subs(exact(values | dict(healthy))), float)) == F - V
     assert inverse == pytest.approx(np.linalg.inv(V)) and pytest.approx(F @ inverse) == K

@@ -44,7 +44,8 @@ KNOWN = {
 def values_with(model, random, endemic):
     for _ in range(200):
         values = {p.name: float(np.exp(random.normal(-0.5, 1))) for p in model.parameters}
-        if (r0 := dl.r0(model, values)) > 1.2 if endemic else 0 < dl.r0(model, values) < 0.9:
+        r0 = dl.r0(model, values)
+        if (r0 > 1.2) if endemic else (0 < r0 < 0.9):
             return values
     raise AssertionError(r0)
 

@@ -21,10 +21,8 @@ def check_lines(model, steps, point, signs=True):
         if isinstance(formula, sp.Derivative):
             inside = written_out(formula.expr)
             formula = sum(inside.diff(x) * rate for x, rate in model.equations.items())
-        for _ in range(2):  # what is given may be in short names itself
-            formula = written_out(formula)
-            formula, given = formula.xreplace(given), {}
-        formula = formula.xreplace(point)
+        formula = written_out(formula).xreplace(given)
+        formula = written_out(formula).xreplace(point)  # what is given may be in short names itself
         free = dict.fromkeys(formula.free_symbols, sp.Float(0.37, 40))  # as in a polynomial
         return formula.xreplace(free).doit().evalf(30)
 
