@@ -60,9 +60,11 @@ def numbers(answer: Any, asked_unit: str) -> list[sp.Expr]:
         return [expression(answer)]
     digits, unit, asked = typed["digits"], _unit(typed["unit"]), _unit(asked_unit)
     texts = [digits]
-    if _THOUSANDS.fullmatch(digits):  # 22,405 has two readings, and the key settles which is meant
-        texts = [re.sub("[ ,]", "", digits), *[digits.replace(",", ".")] * (" " not in digits)]
-    found = [expression(text) for text in texts[: 1 + (digits.count(",") == 1)]]
+    if _THOUSANDS.fullmatch(digits):
+        texts = [re.sub("[ ,]", "", digits)]
+        if digits.count(",") == 1 and " " not in digits:  # 22,405 has two readings: the key decides
+            texts.append(digits.replace(",", "."))
+    found = [expression(text) for text in texts]
     if unit == ["%"] != asked:
         return [number / 100 for number in found]
     if unit and not asked:

@@ -138,11 +138,13 @@ def with_derivatives(lines: list[Line]) -> list[Line]:
             raise ModelError(f"It is unclear whether {name} is a derivative. Write one as dSdt.")
     result = []
     for line, side in zip(lines, sides, strict=True):
-        with line.blamed():
-            if side and side[1] in states and re.search(r"\bdt\b|\bdW", side[2]):
+        if not side or side[1] not in states:
+            result.append(line)
+            continue
+        if re.search(r"\bdt\b|\bdW", side[2]):
+            with line.blamed():
                 raise ModelError("A step dt cannot be read. Write the rate of change alone.")
-        if side and side[1] in states:
-            result.append(Line(line.number, f"{states[side[1]]}' ={side[2]}", line.text))
-        if not side or side[1] not in states or side[1] in used:
+        result.append(Line(line.number, f"{states[side[1]]}' ={side[2]}", line.text))
+        if side[1] in used:
             result.append(line)
     return result
