@@ -48,9 +48,14 @@ class Values(Named[Any]):
         """The same, but for some numbers that the package itself has chosen."""
         return Values(self._items | dict(changes), self.chosen)
 
+    @property
+    def swept(self) -> dict[str, Array]:
+        """The values that are arrays, with one number for each set."""
+        return {n: v for n, v in self._items.items() if isinstance(v, np.ndarray)}
+
     def in_sets(self, sets: Any) -> "Values":
         """The values of some of the sets, or of one."""
-        swept = {n: v[sets] for n, v in self._items.items() if isinstance(v, np.ndarray)}
+        swept = {n: v[sets] for n, v in self.swept.items()}
         return self.changed({n: v if np.ndim(v) else float(v) for n, v in swept.items()})
 
 

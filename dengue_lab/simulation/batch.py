@@ -50,8 +50,9 @@ class Batch:
     def _cross(self, first: float, last: float, budget: float) -> None:
         sets, ends = np.flatnonzero(~self.dropped), inside(first, last)
         rhs, timed = rates(self.model), is_smoothly_timed(self.model, self.values)
-        now = dict(zip(self.values, self.values.at(ends[0]), strict=True))
-        values = self.values if timed else self.values.changed(now)
+        values = self.values
+        if not timed:
+            values = values.changed(dict(zip(values, values.at(ends[0]), strict=True)))
 
         def f(t: Array, y: Array) -> Array:
             return rhs(y, p.at(np.clip(t, *ends)), np.clip(t, *ends)) if timed else rhs(y, p.levels)

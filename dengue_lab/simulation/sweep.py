@@ -125,7 +125,7 @@ def peaks(job: Job, progress: bool, row: int) -> Array:
 
 def read_job(model: Model, values: Given, initial: Given, times: Any, rtol: float) -> Job:
     values, start = read_values(model, values, sets=True), read_initial(model, initial, sets=True)
-    lengths = {n: len(v) for n, v in (*values.items(), *start.items()) if isinstance(v, np.ndarray)}
+    lengths = {n: len(v) for n, v in (values.swept | start.swept).items()}
     if len(set(lengths.values())) > 1:
         sizes = ", ".join(f"'{name}' has {length}" for name, length in lengths.items())
         raise ModelError(f"The arrays must have one length, but {sizes}.")
@@ -208,7 +208,7 @@ def _unpack_and_solve(packed: bytes, expected: list[Array]) -> Solved:
 def _solve_chunk(job: Job) -> Solved:
     model, times = job.model, job.times
     batch = Batch(model, job.values, job.start, times, job.rtol / 10, job.watched)
-    swept = {sp.Symbol(name) for name, v in job.values.items() if isinstance(v, np.ndarray)}
+    swept = set(map(sp.Symbol, job.values.swept))
     timed = is_smoothly_timed(model, job.values)
     if edges(model) or (timed and signals(model, job.values).symbols & swept):
         batch.dropped[:] = True  # each set has windows of its own
