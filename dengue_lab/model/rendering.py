@@ -144,7 +144,12 @@ def escaped(text: object) -> str:
 
 def math(formula: Any, longest: int = LONGEST_FORMULA) -> str:
     """Inline mathematics for Markdown."""
-    return "$" + latex(formula, longest).replace("|", r"\vert ").strip() + "$"
+    return dollars(latex(formula, longest))
+
+
+def dollars(tex: str, style: str = "") -> str:
+    """LaTeX as inline mathematics, which may stand in a table cell."""
+    return "$" + style + tex.replace("|", r"\vert ").strip() + "$"
 
 
 def label(name: str) -> str:

@@ -10,7 +10,7 @@ import sympy as sp
 from .model import Model
 from .names import TIME
 from .order import Order
-from .rendering import Shown, escaped, latex, plain
+from .rendering import Shown, dollars, escaped, latex, plain
 from .typesetting import WIDEST, ending, pieces, width
 
 Signed = tuple[sp.Expr, tuple[Any, ...]]  # a term that is not positive, and the words for why
@@ -160,7 +160,7 @@ def _readable(lines: Iterable[Line]) -> list[Line]:
 
 
 def _in_dollars(parts: Iterable[str], style: str = "") -> str:
-    return " ".join("$" + style + part.replace("|", r"\vert ").strip() + "$" for part in parts)
+    return " ".join(dollars(part, style) for part in parts)
 
 
 def in_markdown(words: Iterable[Any], states: Sequence[sp.Symbol] = ()) -> str:
