@@ -48,6 +48,15 @@ def pytest_configure(config):
         config.args = [str(ROOT / folder) for folder in LESSON_CHECKS]  # no need to read the rest
 
 
+@pytest.fixture(autouse=True)
+def english():
+    """Every test starts in English, and leaves its language to no other."""
+    from dengue_lab.words import speaking
+
+    with speaking("en"):
+        yield
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_collect_file(file_path, parent):
     from lessons.in_kernel import CheckedLesson

@@ -23,6 +23,7 @@ from .model.schedules import schedule
 from .simulation.rk4 import rk4
 from .simulation.simulate import simulate
 from .simulation.sweep import sweep
+from .words import language
 
 if TYPE_CHECKING:
     from .beyond.cases.published import jakarta, san_juan
@@ -97,6 +98,7 @@ __all__ = [
     "fit",
     "gillespie",
     "jakarta",
+    "language",
     "latin_hypercube",
     "lyapunov",
     "next_generation",

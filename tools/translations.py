@@ -28,13 +28,13 @@ from dengue_lab.errors import ModelError
 
 ROOT = Path(__file__).resolve().parents[1]
 FOLDER = ROOT / "translations" / "id"
-COURSEWORK = FOLDER / "coursework.po"  # the sentences of sheets and feedback
+PACKAGE = ROOT / "dengue_lab"
 MISSPELT = "not in words.txt or the dictionary:"
 # What must be the same in both languages. Each is cut out before the next is looked for.
 FIXED = {
     "code": r"```.*?```|`[^`\n]+`",
     "formula": r"\$\$.*?\$\$|\$[^$]+\$",
-    "placeholder": r"\{[a-z_]+\}",
+    "placeholder": r"\{\w+(?:![rs])?(?::[^{}]*)?\}",
     "link": r"(?<=\])\([^)\s]+\)|https?://[^\s>)]*[^\s>).,]",
     "layout": r"</?[a-z]+>|^#+ |^\|",
     "number": r"(?:(?<![\w)])[-−])?\d+(?:[.,]\d+)*%?",
@@ -113,29 +113,67 @@ def faults(catalogue: polib.POFile, cells: dict[str, str]) -> Iterator[str]:
         yield f"cell {entry.msgctxt} ({entry.msgid[:40]!r}) is gone: delete its entry"
 
 
-def coursework_sentences() -> Iterator[str]:
-    """The reminders and marking schemes, and each text or constant that the code gives to `say`."""
+def texts_of(argument: ast.expr, constants: dict[str, object]) -> list[str]:
+    """What an argument of `say` may be, as far as its module tells."""
+    match argument:
+        case ast.Constant(str(text)):
+            return [text]
+        case ast.Name(name) if isinstance(text := constants.get(name), str):
+            return [text]
+        case ast.IfExp(_, one, other):
+            return texts_of(one, constants) + texts_of(other, constants)
+        case ast.JoinedStr() | ast.BinOp():
+            raise ModelError(f"Give `say` a whole sentence, not {ast.unparse(argument)}")
+    return []
+
+
+def said_in(path: Path) -> Iterator[str]:
+    """Each sentence that a module gives to `say`, or marks as `translatable`."""
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        match node:
+            case ast.Call(ast.Name("say" | "translatable"), [argument, *_]):
+                module = import_module(".".join(path.relative_to(ROOT).with_suffix("").parts))
+                yield from texts_of(argument, vars(module))
+
+
+def on_sheets() -> Iterator[str]:
+    """The lessons' reminders and marking schemes."""
     for lesson in lesson_files():
         yield from (reminder.text for reminder in setting_of(lesson).reminders)
         for scheme in setting_of(lesson).schemes.values():
             yield from scheme
-    for path in sorted((ROOT / "dengue_lab/course/coursework").glob("[a-z]*.py")):
-        constants = vars(import_module(f"dengue_lab.course.coursework.{path.stem}"))
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            match node:
-                case ast.Call(ast.Name("say"), [ast.Constant(str(sentence)), *_]):
-                    yield sentence
-                case ast.Call(ast.Name("say"), [ast.Name(name), *_]) if name in constants:
-                    yield constants[name]
 
 
-def coursework_faults(catalogue: polib.POFile) -> Iterator[str]:
+def home_of(module: Path) -> str:
+    """The name of the PO file that has a module's sentences."""
+    if "display" in module.parts or module.name == "ledger.py":
+        return "panel"
+    return "coursework" if "coursework" in module.parts else "checks"
+
+
+def sentences() -> dict[str, list[str]]:
+    """What the package says, by PO file. A sentence that two share stands only in the first."""
+    found: dict[str, list[str]] = {"checks": [], "coursework": [*on_sheets()], "panel": []}
+    for path in sorted(PACKAGE.rglob("*.py")):
+        found[home_of(path.relative_to(PACKAGE))] += said_in(path)
+    homes: dict[str, str] = {}
+    for name, texts in found.items():
+        for text in texts:
+            homes.setdefault(text, name)
+    return {name: [text for text, home in homes.items() if home == name] for name in found}
+
+
+def sentence_faults(catalogue: polib.POFile, wanted: list[str]) -> Iterator[str]:
     translated = {entry.msgid: entry.msgstr for entry in catalogue.translated_entries()}
-    for sentence in dict.fromkeys(coursework_sentences()):
-        if sentence not in translated:
-            yield f"{sentence!r} is missing"
-    for english, indonesian in translated.items():
-        yield from (f"{english[:40]!r} {fault}" for fault in differences(english, indonesian))
+    for english in wanted:
+        if english in translated:
+            found = differences(english, translated[english])
+            yield from (f"{english[:40]!r} {fault}" for fault in found)
+        else:
+            yield f"{english!r} is missing"
+    for entry in catalogue:
+        if entry.msgid not in wanted and not entry.obsolete:
+            yield f"{entry.msgid[:40]!r} is gone: delete its entry"
 
 
 def can_spell() -> bool:
@@ -193,10 +231,14 @@ def main() -> int:
         if spelling and (words := misspelt(catalogue, lesson.read_text(encoding="utf-8"))):
             lines.append(f"{lesson.stem}.po: {MISSPELT} {' '.join(words)}")
     if not options.lessons:
-        catalogue = read_entries(COURSEWORK)
-        lines += [f"{COURSEWORK.name}: {fault}" for fault in coursework_faults(catalogue)]
-        if spelling and (words := misspelt(catalogue, english_of(catalogue))):
-            lines.append(f"{COURSEWORK.name}: {MISSPELT} {' '.join(words)}")
+        for name, wanted in sentences().items():
+            catalogue = catalogue_of(Path(name))
+            if options.update:
+                catalogue += [polib.POEntry(msgid=x) for x in wanted if not catalogue.find(x)]
+                catalogue.save(newline="\n")
+            lines += [f"{name}.po: {fault}" for fault in sentence_faults(catalogue, wanted)]
+            if spelling and (words := misspelt(catalogue, english_of(catalogue))):
+                lines.append(f"{name}.po: {MISSPELT} {' '.join(words)}")
     print("\n".join(lines) or "Nothing needs translating.")
     if not spelling:
         print("Spelling was not checked. On Debian, install hunspell and hunspell-id.")

@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import ModelError
+from ..words import LANGUAGES as LANGUAGES
 from .translation import read_catalogue, translate
 
-LANGUAGES = ("en", "id")
 # The browser edition loads pandas only for a lesson or a sheet whose code matches this.
 USES_PANDAS = re.compile(r"\bpandas\b|\.to_frame\(|\bdl\.(fit|jakarta|read_cases|san_juan)\b")
 

@@ -2,6 +2,7 @@
 
 import json
 import runpy
+from pathlib import Path
 
 import nbformat
 import polib
@@ -35,15 +36,21 @@ def test_spelling(lesson):
     assert TOOL["misspelt"](catalogue, english) == ["Resikonya", "analisa", "dirubah", "the"]
 
 
-def test_sheets_and_feedback_have_a_translation_of_every_sentence():
-    catalogue = polib.pofile(TOOL["COURSEWORK"])
-    assert list(TOOL["coursework_faults"](catalogue)) == []
+@pytest.mark.parametrize("name", ["checks", "coursework", "panel"])
+def test_all_that_the_package_says_has_a_translation(name):
+    catalogue = TOOL["catalogue_of"](Path(name))
+    assert list(TOOL["sentence_faults"](catalogue, TOOL["sentences"]()[name])) == [], ADVICE
     need(TOOL["can_spell"](), "no Indonesian dictionary: install hunspell and hunspell-id")
     assert TOOL["misspelt"](catalogue, TOOL["english_of"](catalogue)) == []
+
+
+def test_a_sentence_that_is_missing_gone_or_has_other_names_is_found():
+    catalogue = TOOL["catalogue_of"](Path("coursework"))
     catalogue.find("This sheet is for **{who}**.").msgstr = "Lembar ini untuk **{siapa}**."
-    catalogue.remove(catalogue.find("The equations of `{name}`:"))
-    found = "\n".join(TOOL["coursework_faults"](catalogue))
+    catalogue.find("The equations of `{name}`:").msgid = "The old equations:"
+    found = "\n".join(TOOL["sentence_faults"](catalogue, TOOL["sentences"]()["coursework"]))
     assert "`{name}`:' is missing" in found and "lacks the placeholder '{who}'" in found
+    assert "'The old equations:' is gone" in found
 
 
 ENGLISH = "## 2. Of 10,000 people, 0.5% fall by -3: $a\\text{ so }b$, `dl.r0`, [see](01.ipynb)."

@@ -34,7 +34,7 @@ def test_constraints_pin_every_dependency_and_hold_no_address():
 
 STEPS = ["signs", "working", "equilibria", "reproduction", "stability", "bifurcation"]
 MIDDLE = {"analysis", "simulation", "papers", "course"}
-BASE = {"errors", "formulas", "model"}
+BASE = {"errors", "words", "formulas", "model"}
 BELOW = {"formulas": {"errors"}, "display": BASE | MIDDLE, "beyond": {"display", *BASE, *MIDDLE}}
 
 

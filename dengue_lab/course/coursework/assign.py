@@ -11,6 +11,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ...errors import ModelError, listed
+from ...words import say, speaking
 from ..editions import write_new
 from ..judging import public_part
 from .class_list import file_stem, read_class_list
@@ -19,7 +20,6 @@ from .prepared import Page, page_for
 from .sheet_file import sheet_bytes
 from .variants import task_for
 from .week import KEY_FILE, Question, Student, Week, read_week, write_week
-from .words import say
 
 _FOLDERS = {"sheets": False, "solutions": True}  # whether their notebooks have the answers
 
@@ -116,7 +116,8 @@ def _refuse_other_spellings(names: dict[str, str], known: dict[str, Student]) ->
 def _question(page: Page, language: str) -> Question:
     exercise = page.exercise
     key = page.setting.answers.get(exercise.number)
-    scheme = [say(point, language) for point in page.setting.schemes.get(exercise.number, [])]
+    with speaking(language):
+        scheme = [say(point) for point in page.setting.schemes.get(exercise.number, [])]
     kind = public_part(key)["kind"] if key else "project"
     return Question(exercise.number, kind, exercise.title, exercise.statement, scheme)
 
@@ -132,10 +133,11 @@ def _student(student_id: str, name: str, pages: list[Page], seed: int) -> Studen
 def _write(folder: Path, week: Week, student: Student, pages: list[Page]) -> bool:
     """Whether the student's sheet is a new one."""
     file_name = f"{file_stem(student.id)}.ipynb"
-    is_new = {
-        name: write_new(folder / name / file_name, sheet_bytes(week, student, pages, solved))
-        for name, solved in _FOLDERS.items()
-    }
+    with speaking(week.language):
+        sheets = {
+            name: sheet_bytes(week, student, pages, solved) for name, solved in _FOLDERS.items()
+        }
+    is_new = {name: write_new(folder / name / file_name, sheet) for name, sheet in sheets.items()}
     return is_new["sheets"]
 
 

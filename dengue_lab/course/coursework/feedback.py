@@ -7,12 +7,12 @@ student or a class list wrote is escaped, and so stays text.
 from dataclasses import dataclass
 from html import escape
 
+from ...words import say, speaking
 from .marks_file import Cells, mark_in
 from .markup import from_markdown, from_markdown_line, page
 from .returned import ReturnedSheet, Work, Writing
 from .verdicts import Result
 from .week import Question, Student, Task, Week
-from .words import say
 
 
 @dataclass(frozen=True)
@@ -31,38 +31,44 @@ class Marked:
 
 def feedback_page(week: Week, marked: Marked, cells: Cells) -> str:
     """`cells` are the student's row of the table, with the lecturer's edits."""
-    language, student = week.language, marked.student
+    with speaking(week.language):
+        title = say("Feedback: {week}", week=week.name)
+        return page(title, week.language, _feedback_parts(week, marked, cells))
+
+
+def _feedback_parts(week: Week, marked: Marked, cells: Cells) -> list[str]:
+    student = marked.student
     parts = [_paragraph(f"{student.name} ({student.id})")]
     if not marked.copies:
-        parts.append(_paragraph(say("We have no sheet from you that we could read.", language)))
+        parts.append(_paragraph(say("We have no sheet from you that we could read.")))
     if cells["total"].strip():
         out_of = f"{cells['total'].strip()} / {len(week.questions)}"
-        total = say("Total: {total}", language, total=out_of)
+        total = say("Total: {total}", total=out_of)
         parts.append(f"<p><strong>{escape(total)}</strong></p>")
         if not all(cells[question.number].strip() for question in week.questions):
-            parts.append(_paragraph(say("Some exercises have no mark yet.", language)))
+            parts.append(_paragraph(say("Some exercises have no mark yet.")))
     for question in week.questions:
         number = question.number
         parts += [
             f"<h2>{from_markdown_line(question.title)}</h2>",
             from_markdown(student.tasks[number].statement),
             f'<article class="{_colour(cells[number])}">',
-            *_feedback(marked, number, cells[number], language),
+            *_feedback(marked, number, cells[number]),
             "</article>",
         ]
-    return page(say("Feedback: {week}", language, week=week.name), language, parts)
+    return parts
 
 
-def _feedback(marked: Marked, number: str, cell: str, language: str) -> list[str]:
+def _feedback(marked: Marked, number: str, cell: str) -> list[str]:
     result = marked.results.get(number, Result(None))
-    parts = [f"<h3>{escape(_verdict(result, cell, language))}</h3>"]
+    parts = [f"<h3>{escape(_verdict(result, cell))}</h3>"]
     if result.read and result.mark is None:
-        parts.append(_answer(say("The recorded answer:", language), result.read))
+        parts.append(_answer(say("The recorded answer:"), result.read))
     elif result.read:
-        parts.append(_answer(say("Your answer, as we read it:", language), result.read))
+        parts.append(_answer(say("Your answer, as we read it:"), result.read))
     if not _is_overruled(result, cell):
         if result.reason:
-            parts.append(_paragraph(say(result.reason, language)))
+            parts.append(_paragraph(say(result.reason)))
         if result.advice:
             parts.append(f'<p lang="en">{escape(result.advice)}</p>')
     if result.mark is None:
@@ -71,6 +77,7 @@ def _feedback(marked: Marked, number: str, cell: str, language: str) -> list[str
     return parts
 
 
+@speaking("en")
 def reasoning_page(
     week: Week, everyone: list[Marked], cells: dict[str, Cells], left_out: list[str]
 ) -> str:
@@ -150,7 +157,7 @@ def _reasoning(marked: Marked, question: Question, cell: str) -> list[str]:
 
 def _for_lecturer(result: Result, cell: str) -> str:
     is_settled = result.mark is None and cell.strip()
-    sentences = [_verdict(result, cell, "en"), "" if is_settled else result.note, result.advice]
+    sentences = [_verdict(result, cell), "" if is_settled else result.note, result.advice]
     return " ".join(filter(None, sentences))
 
 
@@ -174,14 +181,14 @@ def _is_overruled(result: Result, cell: str) -> bool:
     return bool(cell.strip()) if result.mark is None else mark_in(cell) != result.mark
 
 
-def _verdict(result: Result, cell: str, language: str) -> str:
+def _verdict(result: Result, cell: str) -> str:
     if not cell.strip():
-        return say("No mark yet.", language)
+        return say("No mark yet.")
     if _is_overruled(result, cell):
-        return say("The lecturer's mark: {mark}.", language, mark=cell.strip())
+        return say("The lecturer's mark: {mark}.", mark=cell.strip())
     if result.mark:
-        return say("Correct. Mark: 1.", language)
-    return say("Mark: 0.", language) if result.reason else say("Not correct. Mark: 0.", language)
+        return say("Correct. Mark: 1.")
+    return say("Mark: 0.") if result.reason else say("Not correct. Mark: 0.")
 
 
 def _colour(cell: str) -> str:

@@ -17,10 +17,10 @@ from ...formulas.printing.markdown import math
 from ...formulas.printing.printers import aligned, latex, rate_in_latex
 from ...formulas.reading.notation import expression
 from ...model.model import Model
+from ...words import say, speaking
 from .lessons import Exercise, Lesson, find_exercise, read_lesson
 from .questions import setting_of
 from .questions.parts import Setting
-from .words import say
 from .working import CodeStatement, as_code, needed_for, read_by, statements_in
 
 IMPORTS = "import numpy as np\nimport sympy as sp\n\nimport dengue_lab as dl"
@@ -63,13 +63,16 @@ def page_for(number: str, language: str) -> Page:
     solution = statements_in(exercise.code)
     working = needed_for(read_by(solution), lesson.statements + exercise.statements)
     reminders = [one.text for one in setting.reminders if number in one.exercises.split()]
+    with speaking(language):
+        model_text = _model_text(lesson.number, language)
+        reminder = " ".join(say(text) for text in reminders)
     return Page(
         exercise=exercise,
         setting=setting,
         lesson=lesson.number,
-        model_text=_model_text(lesson.number, language),
+        model_text=model_text,
         model_code=as_code(model),
-        reminder=" ".join(say(text, language) for text in reminders),
+        reminder=reminder,
         given_code=f"{as_code(given)}\n{symbols}".strip(),
         working=as_code(_without(working, model + given)),
     )
@@ -108,13 +111,13 @@ def _model_text(number: int, language: str) -> str:
     for name in setting.models.split():
         first, *attributes = name.split(".")
         model = reduce(getattr, attributes, names[first])
-        parts += [say("The equations of `{name}`:", language, name=name), _equations(model)]
+        parts += [say("The equations of `{name}`:", name=name), _equations(model)]
     if lesson.table:
         parts.append(lesson.table)
     for name in setting.values.split():
         values = ", ".join(_value(symbol, value) for symbol, value in names[name].items())
-        parts.append(say("The values in `{name}`: {values}.", language, name=name, values=values))
-    parts.append(say(_ABOUT_THE_LESSON, language))
+        parts.append(say("The values in `{name}`: {values}.", name=name, values=values))
+    parts.append(say(_ABOUT_THE_LESSON))
     return "\n\n".join(parts)
 
 

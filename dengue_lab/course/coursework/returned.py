@@ -14,9 +14,9 @@ from enum import StrEnum
 from typing import Any
 
 from ...errors import ModelError
+from ...words import say, speaking
 from .sheet import FORMAT, METADATA, REASONING, Record, fingerprint
 from .week import Question, Week
-from .words import say
 
 MAX_TEXT, MAX_PICTURES = 20_000, 4_000_000  # characters, for one question of one sheet
 _OPENING = re.compile(
@@ -94,7 +94,8 @@ def read_copy(name: str, content: bytes, week: Week) -> ReturnedSheet:
     cells = [_cell(_mapping(cell)) for cell in notebook["cells"]]
     student = _owner(_mapping(_mapping(notebook.get("metadata")).get(METADATA)), cells, week)
     sections = _sections(cells, week)
-    placeholders = {REASONING, say(REASONING, week.language)}
+    with speaking(week.language):
+        placeholders = {REASONING, say(REASONING)}
     works = {q.number: _work(q, sections[q.number], placeholders) for q in week.questions}
     return ReturnedSheet(name, student, works, digest_of_work(works))
 

@@ -7,12 +7,12 @@ import json
 from typing import Any
 
 from ...formulas.printing.markdown import escaped
+from ...words import say
 from ..editions import USES_PANDAS, notebook_bytes
 from ..judging import public_part
 from .prepared import IMPORTS, Page
 from .sheet import FORMAT, METADATA, REASONING
 from .week import Student, Task, Week
-from .words import say
 
 Cell = dict[str, Any]
 
@@ -64,7 +64,7 @@ def sheet_bytes(week: Week, student: Student, pages: list[Page], solved: bool) -
         cells.append(_cell("markdown", f"model-{lesson}", "frame", together[0].model_text))
         cells.append(_cell("code", f"model-code-{lesson}", "frame", together[0].model_code))
         for page in together:
-            cells += _question(page, student.tasks[page.exercise.number], week.language, solved)
+            cells += _question(page, student.tasks[page.exercise.number], solved)
     metadata = {
         METADATA: {"format": FORMAT, "week": week.stamp, "student": student.id},
         "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
@@ -76,13 +76,13 @@ def sheet_bytes(week: Week, student: Student, pages: list[Page], solved: bool) -
 
 
 def _title(week: Week, student: Student, solved: bool) -> str:
-    language, who = week.language, escaped(f"{student.name} ({student.id})")
-    parts = [f"# {escaped(week.name)}", say("This sheet is for **{who}**.", language, who=who)]
+    who = escaped(f"{student.name} ({student.id})")
+    parts = [f"# {escaped(week.name)}", say("This sheet is for **{who}**.", who=who)]
     if any(task.numbers for task in student.tasks.values()):
-        parts[-1] += " " + say("Its numbers are yours: other sheets have other ones.", language)
+        parts[-1] += " " + say("Its numbers are yours: other sheets have other ones.")
     if solved:
-        parts.append(say("**This copy has the worked answers.**", language))
-    return "\n\n".join([*parts, say(_INSTRUCTIONS, language)])
+        parts.append(say("**This copy has the worked answers.**"))
+    return "\n\n".join([*parts, say(_INSTRUCTIONS)])
 
 
 def _set_up(week: Week, student: Student, pages: list[Page]) -> str:
@@ -111,16 +111,16 @@ def _needs_pandas(page: Page) -> bool:
     return page.exercise.number in page.setting.schemes or bool(USES_PANDAS.search(code))
 
 
-def _question(page: Page, task: Task, language: str, solved: bool) -> list[Cell]:
+def _question(page: Page, task: Task, solved: bool) -> list[Cell]:
     exercise, number = page.exercise, page.exercise.number
     advice = exercise.advice or "your main finding, in one sentence between quotes"
-    answer, reasoning = f"answer = None  # {advice}", say(REASONING, language)
+    answer, reasoning = f"answer = None  # {advice}", say(REASONING)
     if solved:
         answer = page.solution_code(task.numbers)
         if not task.key:  # a project has no single answer
             answer = _showing_its_result(answer) + '\nanswer = "See the reasoning."'
         if task.numbers:
-            reasoning += f"\n\n{say(_OTHER_NUMBERS, language)}\n\n> {exercise.statement}"
+            reasoning += f"\n\n{say(_OTHER_NUMBERS)}\n\n> {exercise.statement}"
         reasoning += f"\n\n{exercise.explanation}"
     question = f"### {exercise.title}\n\n{task.statement}"
     if page.reminder:

@@ -11,6 +11,7 @@ from functools import cached_property
 from typing import Any
 
 from ...errors import ModelError
+from ...words import translatable
 from ..exercises import judge, public_part, reading
 from .returned import CellState, Work
 from .week import Question, Task
@@ -18,22 +19,22 @@ from .week import Question, Task
 Key = dict[str, Any]
 
 # These go into the notes in English, and into the feedback in the week's language.
-NO_ANSWER = "There is no answer."
-ONLY_REASONING = "There is no answer, but there is reasoning."
-ONLY_WORKING = "There is no answer, but there is working."
-UNREADABLE = "The answer could not be read."
-THOUSANDS = "The point in the answer may mark thousands."
-UNDECIDED = "The check could not decide."
-COPIES_DIFFER = "The copies that were handed in differ."
-PROJECT = "A person marks this project."
-EMPTY_PROJECT = "A person marks this project. Nothing was added to it."
+NO_ANSWER = translatable("There is no answer.")
+ONLY_REASONING = translatable("There is no answer, but there is reasoning.")
+ONLY_WORKING = translatable("There is no answer, but there is working.")
+UNREADABLE = translatable("The answer could not be read.")
+THOUSANDS = translatable("The point in the answer may mark thousands.")
+UNDECIDED = translatable("The check could not decide.")
+COPIES_DIFFER = translatable("The copies that were handed in differ.")
+PROJECT = translatable("A person marks this project.")
+EMPTY_PROJECT = translatable("A person marks this project. Nothing was added to it.")
 REASONS = {
-    CellState.NOT_RUN: "The answer was typed, but its cell was not run.",
-    CellState.EDITED: "The answer's cell was changed after its last run.",
-    CellState.ERROR: "The answer's cell ended in an error.",
-    CellState.DELETED: "The answer's cell has been deleted.",
-    CellState.UNRECORDED: "The answer was not recorded by its cell.",
-    CellState.SEVERAL: "Several cells give different answers.",
+    CellState.NOT_RUN: translatable("The answer was typed, but its cell was not run."),
+    CellState.EDITED: translatable("The answer's cell was changed after its last run."),
+    CellState.ERROR: translatable("The answer's cell ended in an error."),
+    CellState.DELETED: translatable("The answer's cell has been deleted."),
+    CellState.UNRECORDED: translatable("The answer was not recorded by its cell."),
+    CellState.SEVERAL: translatable("Several cells give different answers."),
 }
 # This is only for the lecturer. In a large class it is often chance, so it names nobody.
 FITS_ANOTHER = "The answer is right for another student's numbers."

@@ -32,9 +32,9 @@ from dengue_lab import ModelError
 from dengue_lab.course.coursework import handed_in, verdicts
 from dengue_lab.course.coursework.mark import mark
 from dengue_lab.course.coursework.markup import from_markdown
-from dengue_lab.course.coursework.words import say
 from dengue_lab.course.editions import edition, lessons_folder, notebooks_in
 from dengue_lab.course.exercises import Verdict
+from dengue_lab.words import say, speaking
 
 FULL = ["1", "1", "1", "", "3"]
 PNG = base64.b64encode(b"\x89PNG\r\n\x1a\n").decode()
@@ -299,7 +299,8 @@ def test_feedback_in_indonesian(tmp_path):
     sentences = [text for name, text in vars(verdicts).items() if name.isupper()]
     for reason in [*verdicts.REASONS.values(), *sentences]:
         if isinstance(reason, str) and reason != verdicts.FITS_ANOTHER:
-            assert say(reason, "id") != reason
+            with speaking("id"):
+                assert say(reason) != reason
 
 
 def test_reasoning_is_by_question_with_a_projects_work(week):
