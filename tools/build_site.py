@@ -1,4 +1,4 @@
-"""Build the static site in build/site: the README, the lessons and docs/, in both languages.
+"""Build the static site in build/site: a front page, lessons and manual in each language.
 
 python tools/build_site.py
 
@@ -13,27 +13,29 @@ from pathlib import Path
 
 import build_browser
 import nbformat
+from site_links import publish
 
 from dengue_lab.course.editions import copy_lessons
 
 ROOT = Path(__file__).resolve().parents[1]
 BUILD = ROOT / "build"
 SITE, NPM = BUILD / "site", BUILD / "node_modules"
-PAGES = ["notebooks/*", "notebooks/beyond/*", "docs/*"]
 EDITIONS = {
     "en": {
         "folder": "",
         "readme": "README.md",
         "name": "English",
         "run": "Run this lesson",
-        "contents": "Lessons|Beyond the papers|Manual",
+        "install": "Installing and teaching",
+        "not_needed": "To study [on this site](index.md), you need not install anything.",
     },
     "id": {
         "folder": "id/",
         "readme": "README.id.md",
         "name": "Bahasa Indonesia",
         "run": "Jalankan pelajaran ini",
-        "contents": "Pelajaran|Materi lanjutan|Panduan (bahasa Inggris)",
+        "install": "Memasang dan mengajar",
+        "not_needed": "Untuk belajar [di situs ini](index.md), Anda tidak perlu memasang apa pun.",
     },
 }
 
@@ -65,16 +67,15 @@ def prepare(source: Path, name: Path, language: str) -> None:
     nbformat.write(notebook, source / "notebooks" / name)
 
 
-def front_page(language: str) -> str:
+def install_page(language: str) -> str:
+    """The README, under a title and a first line that suit a reader of the site."""
     this = EDITIONS[language]
-    text = (ROOT / this["readme"]).read_text(encoding="utf-8")
-    for other in EDITIONS.values():  # the other README is the front page of another Sphinx site
-        address = f"{'../' * this['folder'].count('/')}{other['folder']}index.html"
+    _, _, text = (ROOT / this["readme"]).read_text(encoding="utf-8").partition("\n")
+    for other in EDITIONS.values():  # the other README is a page of another Sphinx site
+        address = f"{'../' * this['folder'].count('/')}{other['folder']}install.html"
         link = f'<a href="{address}">{other["name"]}</a>'
         text = text.replace(f"[{other['name']}]({other['readme']})", link)
-    for caption, pattern in zip(this["contents"].split("|"), PAGES, strict=True):
-        text += f"\n```{{toctree}}\n:hidden:\n:glob:\n:caption: {caption}\n\n{pattern}\n```\n"
-    return text
+    return f"# {this['install']}\n\n**{this['not_needed']}**\n{text}"
 
 
 def start_sphinx(language: str) -> subprocess.Popen[bytes]:
@@ -85,22 +86,27 @@ def start_sphinx(language: str) -> subprocess.Popen[bytes]:
     shutil.copy(NPM / "mathjax/es5/tex-svg-full.js", source / "static")
     for name in copy_lessons(source / "notebooks", True, language)[0]:
         prepare(source, name, language)
-    (source / "index.md").write_text(front_page(language), encoding="utf-8")
+    shutil.copy(source / "front" / f"{language}.md", source / "index.md")
+    (source / "install.md").write_text(install_page(language), encoding="utf-8")
     options = ["-q", "-W", "--keep-going", f"-Dlanguage={language}"]
     return subprocess.Popen(
         [sys.executable, "-m", "sphinx", "-M", "html", source, source.parent, *options]
     )
 
 
+def build_pages() -> None:
+    """Empty the site, and fill it with all but the browser edition."""
+    builds = [start_sphinx(language) for language in EDITIONS]
+    if [build for build in builds if build.wait()]:
+        sys.exit("Sphinx could not build the pages.")
+    shutil.rmtree(SITE, ignore_errors=True)
+    publish({this["folder"]: BUILD / code / "html" for code, this in EDITIONS.items()}, SITE)
+
+
 def main() -> int:
     local = build_browser.local_pyodide()
     fetch("mathjax@3.2.2", f"pyodide@{build_browser.PYODIDE}")  # the latter for its lock file
-    builds = [start_sphinx(language) for language in EDITIONS]
-    if [build for build in builds if build.wait()]:
-        return 1
-    shutil.rmtree(SITE, ignore_errors=True)
-    for language, edition in EDITIONS.items():
-        shutil.copytree(BUILD / language / "html", SITE / edition["folder"])
+    build_pages()
     build_browser.build(SITE / "run", BUILD / "browser", local or NPM / "pyodide", bool(local))
     print(f"To see the site, run: python -m http.server --bind 127.0.0.1 --directory {SITE}")
     return 0

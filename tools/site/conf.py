@@ -1,6 +1,7 @@
 """Sphinx settings. tools/build_site.py puts this beside a copy of the pages."""
 
 from pygments.lexers.special import TextLexer
+from sphinx.application import Sphinx
 from sphinx.highlighting import lexers
 
 lexers["csv"] = TextLexer()  # Pygments has none, and a warning fails the build
@@ -15,4 +16,15 @@ mathjax_path = "tex-svg-full.js"
 html_theme = "furo"
 html_static_path = ["static"]
 html_css_files = ["lessons.css"]
-html_show_copyright = html_copy_source = False
+html_favicon = "static/favicon.svg"
+html_show_copyright = html_copy_source = html_use_index = False
+templates_path = ["templates"]
+exclude_patterns = ["front"]
+
+
+def choose_template(app: Sphinx, page: str, *_: object) -> str | None:
+    return "front.html" if page == "index" else None
+
+
+def setup(app: Sphinx) -> None:
+    app.connect("html-page-context", choose_template)
