@@ -11,18 +11,27 @@ on:
 permissions:
   contents: read
 
+# One run at a time on a branch, so that an older site is not published over a newer one.
+concurrency:
+  group: tests-${{ github.ref }}
+
 jobs:
   everything:
     runs-on: ubuntu-latest
     timeout-minutes: 60
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
         with:
           fetch-depth: 0 # the releases are read from the history
-      - uses: actions/setup-python@v5
+      - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
-      - run: bash .ci/run
+      - run: bash .ci/run # it builds the site, and tries its pages and lessons in Chromium
+      - if: github.ref == 'refs/heads/main'
+        uses: actions/upload-pages-artifact@v5
+        with:
+          path: build/site
+          include-hidden-files: true
 
   as-a-student:
     strategy:
@@ -33,10 +42,10 @@ jobs:
     runs-on: ${{ matrix.os }}
     timeout-minutes: 60
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
         with:
           fetch-depth: 0 # the releases are read from the history
-      - uses: actions/setup-python@v5
+      - uses: actions/setup-python@v6
         with:
           python-version: ${{ matrix.python }}
       - run: python start.py test
@@ -45,10 +54,10 @@ jobs:
     runs-on: ubuntu-latest
     timeout-minutes: 60
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
         with:
           fetch-depth: 0 # the releases are read from the history
-      - uses: actions/setup-python@v5
+      - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
       - run: >
@@ -61,11 +70,19 @@ jobs:
     runs-on: ubuntu-latest
     timeout-minutes: 60
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
         with:
           fetch-depth: 0 # the releases are read from the history
-      - uses: actions/setup-python@v5
+      - uses: actions/setup-python@v6
         with:
           python-version: "3.x"
       - run: python -m pip install --upgrade -e ".[test]"
       - run: python -m pytest -n 2
+
+  publish:
+    if: github.ref == 'refs/heads/main' && github.event_name != 'schedule'
+    needs: [everything, as-a-student, oldest-dependencies]
+    permissions:
+      pages: write
+      id-token: write
+    uses: ./.github/workflows/pages.yml

@@ -1,7 +1,11 @@
-"""What the site publishes."""
+"""What the site publishes, and when."""
+
+import re
 
 import pytest
+import yaml
 from site_links import publish
+from support import ROOT
 
 
 def published(tmp_path, files):
@@ -49,3 +53,22 @@ def test_the_languages_share_a_file_only_if_it_is_the_same(tmp_path):
 def test_a_missing_file_stops_the_build(tmp_path, tag):
     with pytest.raises(SystemExit, match=r"inner\.html links to \S*gone, which is missing"):
         published(tmp_path, {"en/index.html": '<a href="inner.html">', "en/inner.html": tag})
+
+
+def workflow(name):
+    """BaseLoader keeps the key "on" as a word, which YAML would read as True."""
+    return yaml.load((ROOT / ".github/workflows" / name).read_text(), yaml.BaseLoader)
+
+
+def test_github_publishes_only_the_site_that_passed():
+    assert workflow("pages.yml")["on"] == "workflow_call"
+    jobs = workflow("tests.yml")["jobs"]
+    publishing = jobs.pop("publish")
+    assert publishing["uses"] == "./.github/workflows/pages.yml"
+    assert set(publishing["needs"]) == {name for name, job in jobs.items() if "if" not in job}
+    assert "refs/heads/main" in publishing["if"]
+    assert not re.search(r"always|failure|cancelled", publishing["if"])  # these override "needs"
+    *_, checks, upload = jobs["everything"]["steps"]
+    assert checks == {"run": "bash .ci/run"}
+    assert upload["uses"].startswith("actions/upload-pages-artifact@")
+    assert upload["with"]["path"] == "build/site"
