@@ -26,6 +26,7 @@ EDITIONS = {
         "readme": "README.md",
         "name": "English",
         "run": "Run this lesson",
+        "on_paper": "Hints, solutions and proofs are printed only if you open them first.",
         "install": "Installing and teaching",
         "not_needed": "To study [on this site](index.md), you need not install anything.",
     },
@@ -34,6 +35,7 @@ EDITIONS = {
         "readme": "README.id.md",
         "name": "Bahasa Indonesia",
         "run": "Jalankan pelajaran ini",
+        "on_paper": "Petunjuk, pembahasan, dan bukti hanya tercetak jika Anda membukanya dahulu.",
         "install": "Memasang dan mengajar",
         "not_needed": "Untuk belajar [di situs ini](index.md), Anda tidak perlu memasang apa pun.",
     },
@@ -51,6 +53,8 @@ def prepare(source: Path, name: Path, language: str) -> None:
     """Give a lesson its links, and its pictures their descriptions where the site looks."""
     notebook = nbformat.read(source / "notebooks" / name, as_version=4)
     for cell in notebook.cells:
+        if cell.cell_type == "code" and "answer = None" in cell.source:
+            cell.outputs = []  # "not answered yet" means nothing on a page that takes no answer
         for output in cell.get("outputs", []):
             if "image/png" in output.get("data", {}):
                 cell.metadata["mystnb"] = {"image": {"alt": output.data["text/plain"]}}
@@ -63,7 +67,9 @@ def prepare(source: Path, name: Path, language: str) -> None:
             address = f"{top}{other['folder']}notebooks/{page}"
             links.append(f'<a lang="{code}" href="{address}">{other["name"]}</a>')
     title, _, rest = notebook.cells[0].source.partition("\n")
-    notebook.cells[0].source = f'{title}\n\n<p class="lesson-links">{" ".join(links)}</p>\n{rest}'
+    on_screen = f'<p class="lesson-links">{" ".join(links)}</p>'
+    on_paper = f'<p class="on-paper">{this["on_paper"]}</p>'
+    notebook.cells[0].source = f"{title}\n\n{on_screen}\n{on_paper}\n{rest}"
     nbformat.write(notebook, source / "notebooks" / name)
 
 

@@ -1,5 +1,7 @@
 """Sphinx settings. tools/build_site.py puts this beside a copy of the pages."""
 
+import re
+
 from pygments.lexers.special import TextLexer
 from sphinx.application import Sphinx
 from sphinx.highlighting import lexers
@@ -26,5 +28,13 @@ def choose_template(app: Sphinx, page: str, *_: object) -> str | None:
     return "front.html" if page == "index" else None
 
 
+def hold_punctuation(app: Sphinx, page: str, template: str, context: dict, *_: object) -> None:
+    """A browser may break a line after a formula, and start the next with its full stop."""
+    formula_and_mark = r'<span class="math [^>]*>[^<]*</span>[.,;:?)]+'
+    unbroken = r'<span class="unbroken">\g<0></span>'
+    context["body"] = re.sub(formula_and_mark, unbroken, context.get("body", ""))
+
+
 def setup(app: Sphinx) -> None:
     app.connect("html-page-context", choose_template)
+    app.connect("html-page-context", hold_punctuation)
