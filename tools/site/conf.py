@@ -29,8 +29,9 @@ def choose_template(app: Sphinx, page: str, *_: object) -> str | None:
 
 
 def hold_punctuation(app: Sphinx, page: str, template: str, context: dict, *_: object) -> None:
-    """A browser may break a line after a formula, and start the next with its full stop."""
-    formula_and_mark = r'<span class="math [^>]*>[^<]*</span>[.,;:?)]+'
+    """A browser may break a line between a formula and its bracket or full stop."""
+    formula = r'<span class="math [^>]*>[^<]*</span>'
+    formula_and_mark = rf"\({formula}[.,;:?)]*|{formula}[.,;:?)]+"
     unbroken = r'<span class="unbroken">\g<0></span>'
     context["body"] = re.sub(formula_and_mark, unbroken, context.get("body", ""))
 
