@@ -3,13 +3,13 @@
 python tools/errata.py
 """
 
-import re
+import sys
 from pathlib import Path
 
 import nbformat
 
 from dengue_lab.course.editions import notebooks_in
-from dengue_lab.course.ledger import DIFFERS, HEADER, UNCHECKED
+from dengue_lab.course.ledger import DIFFERS, HEADER, UNCHECKED, read_ledger
 from dengue_lab.formulas.printing.markdown import table
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -29,11 +29,11 @@ def section(path: Path) -> str:
     ledgers = [cell for cell in notebook.cells if cell.source == "ledger"]
     if not ledgers:
         return ""
-    title, _, _, _, *lines = ledgers[-1].outputs[0].data["text/markdown"].splitlines()
-    rows = [line[2:-2].split(" | ") for line in lines]
-    verdict = HEADER.index("verdict")
-    rows = [row for row in rows if row[verdict].strip("*") in (DIFFERS, UNCHECKED)]
-    authors = re.split(r"\*\*", title)[1]
+    ledger = read_ledger(ledgers[-1].outputs[0].data["text/markdown"])
+    if ledger is None:
+        sys.exit(f"{path.name} shows no ledger. Run tools/execute.py on it.")
+    authors, rows = ledger
+    rows = [row for row in rows if row.verdict.strip("*") in (DIFFERS, UNCHECKED)]
     link = f"[lesson {int(path.name[:2])}](../{path.relative_to(ROOT).as_posix()})"
     return f"\n## {authors}\n\nShown in {link}.\n\n{table(HEADER, rows)}\n"
 

@@ -2,15 +2,17 @@
 
 A lesson gives each claim as the paper `printed` it and as we `computed` it, and never the verdict.
 Numbers are compared to the printed digits, formulas as identities, and findings as words.
+An entry's fields are always English. The ledger's own words are translated last, in the rows of
+Markdown, so that `retold` can do the same for a lesson's saved outputs.
 """
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from itertools import compress
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import sympy as sp
@@ -23,10 +25,56 @@ from ..formulas.printing.markdown import escaped, math, table
 from ..formulas.printing.printers import number, plain
 from ..formulas.reading.notation import expression
 from ..model.schedules import constant
+from ..words import say, translatable
+from .wrapping_table import read_table, wrapping_table
 
-VERDICTS = ("reproduced", "differs", "cannot be checked", "our addition")
-REPRODUCED, DIFFERS, UNCHECKED, ADDITION = VERDICTS
-HEADER = ("place in the paper", "claim", "printed", "computed", "verdict", "note")
+REPRODUCED = translatable("reproduced")
+DIFFERS = translatable("differs")
+UNCHECKED = translatable("cannot be checked")
+ADDITION = translatable("our addition")
+VERDICTS = (REPRODUCED, DIFFERS, UNCHECKED, ADDITION)
+
+# What the ledger itself writes for a side of a claim.
+A_FORMULA = translatable("a formula")
+ANOTHER_FORMULA = translatable("another formula")
+THE_SAME = translatable("the same")
+TRUE = translatable("true")
+FALSE = translatable("false")
+UNDECIDED = translatable("undecided")
+_SIDES = (A_FORMULA, ANOTHER_FORMULA, THE_SAME, TRUE, FALSE, UNDECIDED)
+
+# What it puts before a note.
+CUT_OFF = translatable("A last digit agrees if ours is cut off, not rounded.")
+NO_PROOF = translatable("They agree at sample points, but no proof was found.")
+TOLERANCE = translatable("Compared to {rtol} relative.")
+
+
+class Row(NamedTuple):
+    """The text in each column."""
+
+    place: str
+    claim: str
+    printed: str
+    computed: str
+    verdict: str
+    note: str
+
+
+HEADER = Row(
+    translatable("place in the paper"),
+    translatable("claim"),
+    translatable("printed"),
+    translatable("computed"),
+    translatable("verdict"),
+    translatable("note"),
+)
+# In pixels. On a phone they make three lines: the claim, the comparison with its verdict, the note.
+_WIDTHS = (100, 190, 95, 95, 100, 220)
+_QUOTED = re.compile(
+    r"> \*Ledger(, (?P<place>.*?))?:\* (?P<claim>.*?)\. "
+    r"(Printed: (?P<printed>.*?)\. ?)?(Computed: (?P<computed>.*?)\.)? "
+    r"Verdict: (?P<verdict>[a-z *]+)\."
+)
 _DECIMAL = re.compile(r"[-+]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][-+]?[0-9]{1,3})?")
 # A name that a reader gave to SymPy may be LaTeX, such as \bar{\mu}_h, but it may do nothing else.
 _COMMANDS = "|".join([*GREEK.values(), "ell", "bar", "hat", "tilde", "dot", "math[a-z]+", "text"])
@@ -46,12 +94,12 @@ class Entry:
     note: str
 
     def cells(self) -> list[str]:
-        """The row in Markdown."""
+        """The row in Markdown, in English."""
         verdict = f"**{self.verdict}**" if self.verdict == DIFFERS else self.verdict
-        printed = self._side(self.printed, "a formula")
-        computed = self._side(self.computed, "another formula")
+        printed = self._side(self.printed, A_FORMULA)
+        computed = self._side(self.computed, ANOTHER_FORMULA)
         if self.verdict == REPRODUCED and isinstance(self.computed, sp.Basic):
-            computed = "the same"
+            computed = THE_SAME
         place, claim, note = map(escaped, (self.place, self.claim, self.note))
         return [place, claim, printed, computed, verdict, note]
 
@@ -64,18 +112,15 @@ class Entry:
             return escaped(plain(side, 200))
         if len(sp.latex(side)) <= (70 if self.verdict == REPRODUCED else 200):
             return math(side)
-        return if_long if self.printed != "" else "a formula"
+        return if_long if self.printed != "" else A_FORMULA
 
     def __repr__(self) -> str:
-        sides = [plain(side, 200) for side in (self.printed, self.computed)]
-        return " | ".join([self.place, self.claim, *sides, self.verdict, self.note])
+        printed, computed = (plain(side, 200) for side in (self.printed, self.computed))
+        row = Row(self.place, self.claim, printed, computed, self.verdict, self.note)
+        return " | ".join(_in_language(row))
 
     def _repr_markdown_(self) -> str:
-        place, claim, printed, computed, verdict, _ = self.cells()
-        named = {"Printed": printed, "Computed": computed}
-        sides = [f"{word}: {side}." for word, side in named.items() if side]
-        where = f", {place}" if place else ""
-        return f"> *Ledger{where}:* {claim}. {' '.join(sides)} Verdict: {verdict}."
+        return _quoted(Row(*self.cells()))
 
 
 class Ledger:
@@ -118,11 +163,11 @@ class Ledger:
             errors = [_error_in_last_digit(*pair) for pair in pairs]
             agree = all(-0.5 <= error < 1 for error in errors)
             if agree and max(errors) > 0.5:
-                note = f"A last digit agrees if ours is cut off, not rounded. {note}".strip()
+                note = f"{CUT_OFF} {note}".strip()
         else:
             share = Decimal(positive_number(rtol, "rtol"))
             agree = all(abs(our - their) <= abs(their) * share for their, our in pairs)
-            note = f"Compared to {rtol:g} relative. {note}".strip()
+            note = f"{TOLERANCE.format(rtol=format(rtol, 'g'))} {note}".strip()
         shown = []
         for their, our in pairs:
             digits = len(their.as_tuple().digits) + 2
@@ -142,7 +187,7 @@ class Ledger:
             theirs, ours = list(compress(theirs, differ)), list(compress(ours, differ))
         elif None in results:
             agree = None
-            note = f"They agree at sample points, but no proof was found. {note}".strip()
+            note = f"{NO_PROOF} {note}".strip()
         sides = [side[0] if len(side) == 1 else sp.Tuple(*side) for side in (theirs, ours)]
         return self._add(place, claim, sides[0], sides[1], agree, note)
 
@@ -151,7 +196,7 @@ class Ledger:
     ) -> Entry:
         """Compare a finding, such as "forward", a count, or True. None is undecided."""
         if computed is None:
-            return self._add(place, claim, _word(printed), "undecided", None, note)
+            return self._add(place, claim, _word(printed), UNDECIDED, None, note)
         theirs, ours = _word(printed), _word(computed)
         return self._add(place, claim, theirs, ours, theirs == ours, note)
 
@@ -178,18 +223,94 @@ class Ledger:
     def __iter__(self) -> Iterator[Entry]:
         return iter(sorted(self._entries.values(), key=lambda entry: entry.verdict == ADDITION))
 
-    def _summary(self) -> str:
-        counts = Counter(entry.verdict for entry in self)
-        return "; ".join(f"{verdict}: {counts[verdict]}" for verdict in VERDICTS)
+    def _rows(self) -> list[Row]:
+        return [Row(*entry.cells()) for entry in self]
 
     def __repr__(self) -> str:
-        return "\n".join([f"{self.title} ({self._summary()})", *map(repr, self)])
+        counts = _summary(entry.verdict for entry in self)
+        return "\n".join([f"{self.title} ({counts})", *map(repr, self)])
 
     def to_markdown(self) -> str:
-        title = f"**{escaped(self.title)}** " if self.title else ""
-        return f"{title}({self._summary()})\n\n" + table(HEADER, [entry.cells() for entry in self])
+        """An ordinary Markdown table, for a file."""
+        rows = self._rows()
+        body = table([*map(say, HEADER)], map(_in_language, rows))
+        return f"{_heading(escaped(self.title), rows)}\n\n{body}"
 
-    _repr_markdown_ = to_markdown
+    def _repr_markdown_(self) -> str:
+        return _shown(escaped(self.title), self._rows())
+
+
+def _in_language(row: Row) -> Row:
+    """The row with the ledger's own words translated. The lesson's words stay as they are."""
+    verdict = row.verdict.strip("*")
+    return row._replace(
+        printed=_side(row.printed),
+        computed=_side(row.computed),
+        verdict=row.verdict.replace(verdict, say(verdict)),
+        note=_note(row.note),
+    )
+
+
+def _side(text: str) -> str:
+    return ", ".join(say(part) if part in _SIDES else part for part in text.split(", "))
+
+
+def _note(text: str) -> str:
+    if found := re.match(TOLERANCE.format(rtol=r"(\S+)"), text):
+        return say(TOLERANCE, rtol=found[1]) + text[found.end() :]
+    for remark in (CUT_OFF, NO_PROOF):
+        if text.startswith(remark):
+            return say(remark) + text.removeprefix(remark)
+    return text
+
+
+def _summary(verdicts: Iterable[str]) -> str:
+    counts = Counter(verdict.strip("*") for verdict in verdicts)
+    return "; ".join(f"{say(verdict)}: {counts[verdict]}" for verdict in VERDICTS)
+
+
+def _quoted(row: Row) -> str:
+    """One row as a few sentences, without its note."""
+    row = _in_language(row)
+    where = f", {row.place}" if row.place else ""
+    sides = []
+    if row.printed:
+        sides.append(say("Printed: {side}.", side=row.printed))
+    if row.computed:
+        sides.append(say("Computed: {side}.", side=row.computed))
+    verdict = say("Verdict: {verdict}.", verdict=row.verdict)
+    return f"> *{say('Ledger')}{where}:* {row.claim}. {' '.join(sides)} {verdict}"
+
+
+def _heading(title: str, rows: Sequence[Row]) -> str:
+    counts = f"({_summary(row.verdict for row in rows)})"
+    return f"**{title}** {counts}" if title else counts
+
+
+def _shown(title: str, rows: Sequence[Row]) -> str:
+    header = [*map(say, HEADER)]
+    return wrapping_table(_heading(title, rows), header, map(_in_language, rows), _WIDTHS)
+
+
+def read_ledger(markdown: str) -> tuple[str, list[Row]] | None:
+    """The title and the rows of a ledger that was shown in English, or None for any other text."""
+    if (found := read_table(markdown)) is None:
+        return None
+    heading, rows = found
+    title = re.match(r"\*\*(.*)\*\* \(", heading)
+    return title[1] if title else "", [Row(*row) for row in rows]
+
+
+def retold(markdown: str) -> str:
+    """The saved English output of a ledger or an entry, in the present language.
+
+    Any other text is left alone.
+    """
+    if entry := _QUOTED.fullmatch(markdown):
+        return _quoted(Row(**entry.groupdict(default=""), note=""))
+    if ledger := read_ledger(markdown):
+        return _shown(*ledger)
+    return markdown
 
 
 def _as_list(value: Any) -> list[Any]:
@@ -218,7 +339,7 @@ def _error_in_last_digit(printed: Decimal, ours: Decimal) -> Decimal:
 
 def _word(value: Any, digits: int = 6) -> str:
     if isinstance(value, bool | np.bool_ | sp.logic.boolalg.BooleanAtom):
-        return "true" if value else "false"
+        return TRUE if value else FALSE
     if isinstance(value, float | complex | sp.Number):
         return number(complex(value), digits)
     return str(value)

@@ -8,6 +8,8 @@ import sympy as sp
 from markdown_it import MarkdownIt
 
 import dengue_lab as dl
+from dengue_lab.course.ledger import read_ledger, retold
+from dengue_lab.words import speaking
 
 
 @pytest.mark.parametrize(
@@ -52,7 +54,8 @@ def test_formulas_are_compared_as_identities(printed, computed, verdict):
     assert dl.Ledger().formula("p", "c", printed, computed).verdict == verdict
 
 
-def test_the_table_tells_four_verdicts_apart_and_text_stays_text():
+@pytest.mark.parametrize("form", ["to_markdown", "_repr_markdown_"])
+def test_the_table_tells_four_verdicts_apart_and_text_stays_text(form):
     ledger, text = dl.Ledger("<b>"), "<script>a|b</script> *x* [l](u) `c` &amp; \\ _y_"
     ledger.addition("ours", sp.Symbol("x") + 1)
     ledger.statement("1", text, "stable", "stable", text)
@@ -65,7 +68,7 @@ def test_the_table_tells_four_verdicts_apart_and_text_stays_text():
         "our addition",
     ]
     assert all(e.verdict in repr(ledger) for e in ledger)
-    html = MarkdownIt().enable("table").render(ledger.to_markdown())
+    html = MarkdownIt().enable("table").render(getattr(ledger, form)())
     assert html.count("<td") == 4 * 6
     assert html.count("&lt;script&gt;a|b&lt;/script&gt; *x* [l](u) `c` &amp;amp; \\ _y_") == 2
 
@@ -91,3 +94,54 @@ def test_a_name_that_could_be_markup_is_shown_as_text(name, kind):
 @pytest.mark.parametrize("name", ["beta_h", "S^*", r"\mathcal{R}_0", r"\bar{\mu}_{h}"])
 def test_a_name_in_latex_is_still_mathematics(name):
     assert dl.Ledger().addition("ours", sp.Symbol(name)).cells()[3].startswith("$")
+
+
+def every_kind_of_row(title="A paper"):
+    ledger = dl.Ledger(title)
+    long = " + ".join(f"alpha_{k}" for k in range(30))
+    ledger.number("1", "cut", "0.84", 0.8467, "Ours.")
+    ledger.number("2", "near", "100", 103, rtol=0.04)
+    ledger.formula("(3)", "equal", "a*(b + 1)", "a*b + a")
+    ledger.formula("(4)", "long", long, long + " + 1")
+    ledger.formula("(5)", "unproved", "max(a, 1e9)", "1e9")
+    ledger.statement("6", "stable", True, False, "true")
+    ledger.statement("", "R0. Or </td><td x>, **this** (one)", "forward", None)
+    ledger.unchecked("8", "differs", "", "No values.")
+    ledger.addition("ours", [True, 1.5])
+    return ledger
+
+
+def test_the_ledgers_own_words_are_indonesian_and_its_fields_english():
+    with speaking("id"):
+        ledger = every_kind_of_row()
+        lines = ledger.to_markdown().splitlines()
+        entries = list(ledger)
+        assert entries[5]._repr_markdown_() == (
+            "> *Catatan pemeriksaan, 6:* stable. Tercetak: benar. Hasil hitung: salah. "
+            "Kesimpulan: **berbeda**."
+        )
+        assert "6 | stable | benar | salah | berbeda | true" in repr(ledger)
+    assert entries == list(every_kind_of_row())
+    counts = "berhasil direproduksi: 3; berbeda: 2; tidak dapat diperiksa: 3; tambahan kami: 1"
+    assert lines[0] == f"**A paper** ({counts})"
+    assert lines[2].endswith("| tercetak | hasil hitung | kesimpulan | catatan |")
+    assert lines[4].endswith("dipotong, bukan dibulatkan. Ours. |")
+    assert lines[5].endswith("| Dibandingkan dengan toleransi relatif 0.04. |")
+    assert "| sebuah rumus | rumus lain | **berbeda** |" in lines[7]
+    assert lines[8].endswith("tetapi buktinya tidak ditemukan. |")
+    assert lines[11] == "| 8 | differs |  |  | tidak dapat diperiksa | No values. |"
+    assert lines[12] == "|  | ours |  | benar, 1.5 | tambahan kami |  |"
+
+
+@pytest.mark.parametrize("title", ["", "A (first) **paper** (2)"])
+def test_a_saved_output_is_retold_as_a_run_would_show_it(title):
+    ledger = every_kind_of_row(title)
+    assert [list(row) for row in read_ledger(ledger._repr_markdown_())[1]] == [
+        entry.cells() for entry in ledger
+    ]
+    for result in (ledger, *ledger, dl.Ledger(title)):
+        saved = result._repr_markdown_()
+        assert retold(saved) == saved
+        with speaking("id"):
+            assert retold(saved) == result._repr_markdown_() != saved
+            assert retold("> differs") == "> differs"
