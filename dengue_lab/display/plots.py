@@ -16,16 +16,17 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from ..analysis.bifurcation.branches import Bifurcation, Branch
-from ..analysis.equilibria.listing import VERDICTS
 from ..analysis.reproduction.r0 import r0
 from ..analysis.reproduction.sensitivity import Sensitivity
 from ..errors import ModelError
 from ..formulas.names import one_or_many, position
 from ..model.model import Model
 from ..simulation.run import Run
+from ..words import say, speaking
 from .style import (
     DRAWING,
     SCENARIOS,
+    STABILITY,
     Picture,
     amount_label,
     axis_label,
@@ -78,7 +79,7 @@ def plot(
     >>> plot(run).get_label()
     'M against time'
     """
-    with DRAWING:
+    with DRAWING, speaking("en"):  # as in the report, which these figures are part of
         if isinstance(result, Sensitivity):
             return _titled(_bars(result), title, f"Sensitivity indices of {result.of}")
         if isinstance(result, Bifurcation):
@@ -147,11 +148,12 @@ def draw_branches(
         dashes = {True: "-", False: "--", None: ":"}[branch.stable]
         paint = colour("I" if branch.endemic else "S")
         axes.plot(list(map(across, branch.parameter)), branch[state], c=paint, ls=dashes, lw=2)
-        keys[VERDICTS[branch.stable]] = Line2D([], [], c="black", ls=dashes)
+        keys[say(STABILITY[branch.stable])] = Line2D([], [], c="black", ls=dashes)
     for kind, value, x in result.marks:
         if marker := {"fold": "ko", "hopf": "kD"}.get(kind):
             level = x[result.model.states.index(state)]
-            keys[kind.replace("hopf", "Hopf")] = axes.plot(across(value), level, marker, ms=5)[0]
+            name = say("fold") if kind == "fold" else "Hopf"
+            keys[name] = axes.plot(across(value), level, marker, ms=5)[0]
     if keys:
         legend_above(axes, list(keys.values()), list(keys), size)
 

@@ -20,6 +20,7 @@ from ..formulas.names import name_of, position
 from ..formulas.printing.printers import latex, number_in_latex
 from ..model.memory import per_model
 from ..model.model import Model, checked
+from ..words import say, translatable
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 _BY_LETTER = {
@@ -35,6 +36,11 @@ _WINE, _BROWN = "#882255", "#8C510A"  # for the infected states that are neither
 INFECTIONS = (_BY_LETTER["I"], "#5D3A9B", _BROWN)  # for a diagram's dashed lines
 SCENARIOS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 _DASHES = ("-", "--", ":", "-.")
+STABILITY = {
+    True: translatable("stable"),
+    False: translatable("unstable"),
+    None: translatable("undecided"),
+}
 
 # Hold this while using Matplotlib: its fonts are shared, and sliders may run in another thread.
 DRAWING = threading.RLock()
@@ -109,24 +115,30 @@ def literal(text: str) -> str:
     return text.replace("$", r"\$")
 
 
+def meaning_of(model: Model, name: Any) -> tuple[str, str]:
+    """A name's meaning and its unit, in the reader's language where the course has those words."""
+    meaning, unit = model.meaning(name)
+    return say(meaning), say(unit)
+
+
 def legend_label(model: Model, name: Any) -> str:
     """The symbol and its meaning."""
-    return f"{tex(name)} {literal(model.meaning(name)[0])}".strip()
+    return f"{tex(name)} {literal(meaning_of(model, name)[0])}".strip()
 
 
 def axis_label(model: Model, name: Any) -> str:
     """The symbol, its meaning where that fits, and its unit."""
-    meaning, unit = model.meaning(name)
+    meaning, unit = meaning_of(model, name)
     label = legend_label(model, name) if len(meaning + unit) <= 24 else tex(name)
     if name == "t":
-        label = "time"
+        label = say("time")
     return f"{label} ({literal(unit)})" if unit else label
 
 
 def amount_label(model: Model, states: Iterable[sp.Symbol]) -> str:
     """For an axis that several states share: their units."""
-    units = dict.fromkeys(model.meaning(state)[1] for state in states)
-    return literal(", ".join(filter(None, units))) or "amount"
+    units = dict.fromkeys(meaning_of(model, state)[1] for state in states)
+    return literal(", ".join(filter(None, units))) or say("amount")
 
 
 def tick_label(value: float, _: Any = None) -> str:

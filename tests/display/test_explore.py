@@ -1,6 +1,8 @@
 """The slider panel, driven from Python. test_browser.py drives it in a real browser."""
 
 import io
+import re
+from base64 import b64decode
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from types import SimpleNamespace
@@ -41,15 +43,24 @@ def picture(p):
     return p._repr_mimebundle_()["image/png"]
 
 
+def pixels(png):
+    return plt.imread(io.BytesIO(png))
+
+
+def tiles(p):
+    return [bytes(image.value) for image in p.children[0].children]
+
+
 def test_a_slider_moves_picture_words_and_values_and_reset_brings_all_back():
     p, other = panel(views=VIEWS, sliders=["beta", "gamma"]), panel()
     first, untouched = picture(p), picture(other)
-    assert plt.imread(io.BytesIO(first)).shape == (int(p.children[0].height), 860, 4)
+    first_tiles = tiles(p)
+    assert len(first_tiles) == 5
     assert "R₀ = 4:" in repr(p) and "Endemic state with I = 0.12: stable" in repr(p)
     (slider,) = find(p, "beta")
     assert isinstance(slider, widgets.FloatLogSlider)
     slider.value = 0.1
-    assert p.children[0].value != first and "R₀ = 0.8:" in repr(p) and "no endemic" in repr(p)
+    assert tiles(p) != first_tiles and "R₀ = 0.8:" in repr(p) and "no endemic" in repr(p)
     assert dl.r0(SIR, p.values) == pytest.approx(0.8)
     p.set(gamma=0.3, I=0.2, t=500)
     assert (p.run["I"][0], p.run.t[-1], p.initial["I"]) == (0.2, 500, 0.2)
@@ -70,10 +81,10 @@ def test_pin_log_axis_presets_and_typed_values():
     find(p, "Log axis")[0].value = True
     assert len({plain, pinned, unpinned, picture(p)}) == 4
     p._controls["beta"].box.value = 7.25
-    assert (p.values["beta"], find(p, "beta")[0].value, find(p, "Scenario")[0].value) == (
+    assert (p.values["beta"], find(p, "beta")[0].value, find(p, "Scenario")[0].label) == (
         7.25,
         7.25,
-        None,
+        "(none)",
     )
 
 
@@ -140,7 +151,7 @@ def picture_at_rest(view):
     """The complete picture at gamma = 0.2, from a panel that was never dragged."""
     twin = slow_panel(view)
     twin.set(gamma=0.2)
-    return picture(twin)
+    return tiles(twin)
 
 
 @pytest.fixture(params=["bifurcation", "r0_map"])
@@ -161,13 +172,9 @@ def drag(loop, p, name, values):
         loop.wait(0.1)
 
 
-def on_screen(p):
-    return bytes(p.children[0].value)
-
-
 def test_changes_that_arrive_together_share_one_frame(loop):
     p, frames = panel(), []
-    p.children[0].observe(frames.append, "value")
+    p.children[0].children[0].observe(frames.append, "value")
     for value in np.linspace(0.2, 1, 20):
         find(p, "beta")[0].value = value
     loop.wait(1)
@@ -179,19 +186,21 @@ def test_a_slow_view_fades_during_a_drag_and_is_computed_once_after_it(loop, slo
     drag(loop, p, "gamma", [0.11, 0.12, 0.13, 0.14, 0.16, 0.18, 0.2])
     assert (frames.call_count, slow.computed.call_count) == (7, 0)
     assert "R₀ = 2.273:" in p.children[1].value
-    hurried, complete = (plt.imread(io.BytesIO(png)) for png in (on_screen(p), slow.at_rest))
-    np.testing.assert_array_equal(hurried[:, :430], complete[:, :430])
-    inside = hurried[70:238, 506:836, :3].min(axis=2)  # the slow view's axes
+    curves, veiled = tiles(p)
+    assert curves == slow.at_rest[0]
+    inside = pixels(veiled)[50:218, 76:406, :3].min(axis=2)  # the slow view's axes
     rows = np.flatnonzero((inside < 0.8).any(axis=1))
     assert 8 < rows.max() - rows.min() < 20  # all is pale but one line of words
     loop.wait(10)
     assert (frames.call_count, slow.computed.call_count) == (7, 1)
-    assert on_screen(p) == slow.at_rest and not loop.calls
+    assert tiles(p) == slow.at_rest and not loop.calls
 
 
 def test_a_slow_view_does_not_wait_for_a_slider_on_its_axes(loop, slow):
     drag(loop, slow.panel, "beta", [0.6, 0.7])
-    assert not loop.calls and on_screen(slow.panel) == picture(slow.panel)
+    dragged = tiles(slow.panel)
+    picture(slow.panel)  # this would finish whatever waits
+    assert not loop.calls and dragged == tiles(slow.panel)
     assert slow.computed.call_count == 0
 
 
@@ -214,14 +223,14 @@ def test_a_slow_frame_is_not_taken_for_a_rest(loop, slow, monkeypatch):
 def test_code_never_gets_a_waiting_picture(loop, slow, ask):
     drag(loop, slow.panel, "gamma", [0.2])
     ask(slow.panel)
-    assert on_screen(slow.panel) == slow.at_rest
+    assert tiles(slow.panel) == slow.at_rest
     loop.wait(10)
-    assert on_screen(slow.panel) == slow.at_rest and slow.computed.call_count == 1
+    assert tiles(slow.panel) == slow.at_rest and slow.computed.call_count == 1
 
 
 def test_without_a_loop_nothing_waits(slow):
     find(slow.panel, "gamma")[0].value = 0.2
-    assert on_screen(slow.panel) == slow.at_rest
+    assert tiles(slow.panel) == slow.at_rest
 
 
 def test_catching_up_hides_no_failure_and_leaves_a_closed_panel_alone(loop, slow):
@@ -232,7 +241,7 @@ def test_catching_up_hides_no_failure_and_leaves_a_closed_panel_alone(loop, slow
     assert "out of date" in p.children[1].value
     drag(loop, p, "h", [0])
     loop.wait(10)
-    assert on_screen(p) == slow.at_rest
+    assert tiles(p) == slow.at_rest
     drag(loop, p, "gamma", [0.3])
     p.close()
     loop.wait(10)
@@ -258,6 +267,79 @@ def test_csv_never_overwrites(tmp_path, monkeypatch):
     with pytest.raises(dl.ModelError, match="exists"):
         p.save_csv("run-1.csv")
     assert (tmp_path / "run-1.csv").read_text() == "mine"
+
+
+def downloads(p):
+    """Click the button. Give the name and content of each file that the page is to fetch."""
+    sent = []
+    p.children[1].observe(lambda change: sent.append(change["new"]), "value")
+    find(p, "Save CSV")[0].click()
+    assert "onerror" not in sent[-1]  # or a reload would fetch it again
+    link = r'<a download="(.*?)" href="data:text/csv;base64,(.*?)".*onerror'
+    return [(name, b64decode(data)) for name, data in re.findall(link, "\n".join(sent))]
+
+
+def test_the_download_is_the_run_even_where_no_file_can_be_written(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    p = panel()
+    p.set(beta=0.3)
+    table = p.run.to_frame().to_csv().encode()
+    assert downloads(p) == [("run-1.csv", table)]
+    monkeypatch.setattr(panel_module.Path, "open", Mock(side_effect=PermissionError("read only")))
+    assert downloads(p) == [("run-2.csv", table)]
+    assert "cannot be written" in p.children[1].value
+    p.set(h=0.5)
+    assert downloads(p) == [] and "no run at these values" in p.children[1].value
+
+
+def test_the_menu_names_a_scenario_only_while_the_sliders_have_its_values():
+    presets = {"mild": {"beta": 0.2}, "as it is": {}, "(none)": {"t": 9}, "": {"gamma": 1, "I": 0}}
+    p = panel(presets=presets, sliders=["beta"])
+    (menu,), (slider,), (reset,) = (find(p, name) for name in ("Scenario", "beta", "Reset"))
+    assert menu.index == 0 and len(menu.options) == 5
+    first = VALUES | START | {"t": 100}
+    moves = [lambda: setattr(slider, "value", 0.7), lambda: p.set(S=0.5), reset.click]
+    random = np.random.default_rng(0)
+    for index in [1, 2, 3, 4, *random.integers(5, size=12).tolist()]:
+        menu.set_state({"index": index})  # as a message from the browser does
+        assert menu.index == index
+        for move in (lambda: None, random.choice(moves)):
+            move()
+            if menu.index:
+                now = {**p.values, **p.initial, "t": p.run.t[-1]}
+                named = {str(name): value for name, value in now.items()}
+                assert named == first | [*presets.values()][menu.index - 1]
+
+
+@pytest.mark.parametrize("count", range(5))
+def test_the_tiles_make_up_the_still_picture_and_can_be_read_on_a_phone(count):
+    p = panel(views=VIEWS[:count])
+    still = pixels(picture(p))
+    for image, view in zip(p.children[0].children, p._canvas.views, strict=True):
+        tile = pixels(image.value)
+        height, width, _ = tile.shape
+        assert (int(image.height), int(image.width)) == (height, width)
+        left = int(view.axes.bbox.x0 // width * width)
+        top = len(still) - int(view.axes.bbox.y0 // height + 1) * height
+        np.testing.assert_array_equal(tile, still[top : top + height, left : left + width])
+        letters = view.axes.xaxis.label.get_size() * view.axes.figure.dpi / 72
+        assert letters * min(1, 360 / width) > 9.5  # pixels
+
+
+def test_a_long_legend_stays_in_its_tile():
+    meanings = {"S": ("warm mosquitos", ""), "I": ("more mosquitos", "")}
+    model = dl.Model.from_flows("-> S : 1\nS -> I : S\nI -> : I", [], meanings=meanings)
+    p = dl.explore(model, {}, START, [0, 9], views=["phase", "eigenvalues"])
+    legend = p._canvas.views[0].axes.get_legend().get_window_extent()
+    assert 72 + legend.width > 286  # it would not fit above its axes
+    assert 0 < legend.x0 < legend.x1 < 286
+
+
+def test_a_closed_panel_is_shown_in_words():
+    p = panel()
+    p.close()
+    shown, _ = DisplayFormatter().format(p)
+    assert list(shown) == ["text/plain"] and "R₀ = 4:" in shown["text/plain"]
 
 
 def test_text_stays_text_and_bad_options_are_named():

@@ -42,7 +42,7 @@ for panel in _panels:
             assert panel.run.levels.min() >= 0, (name, end)  # run raises if the frame failed
             assert "R₀ = " in repr(panel) or not panel.run.model.infected, (name, end, panel)
         panel._move(panel._defaults)
-    for preset in panel._menu.options:
+    for preset in panel._presets:
         panel._menu.value = preset
         assert panel.run.levels.min() >= 0 and panel._menu.value == preset
 """

@@ -1,4 +1,7 @@
-"""One row of the panel: a slider, a box to type in, and what the symbol means."""
+"""One row of the panel: a slider, a box to type in, and what the symbol means.
+
+Where the row is too narrow for all three, the meaning goes above the slider.
+"""
 
 import math
 from collections.abc import Callable
@@ -79,17 +82,18 @@ class Control:
             "description": name,
             "readout": False,
             "style": {"description_width": "0px"},
-            "layout": {"flex": "0 1 280px", "min_width": "160px"},
+            "layout": {"flex": "9 1 90px", "min_width": "0", "max_width": "280px"},
         }
         kind = _LogSlider if self.log else _LinearSlider
         low, high = self._scaled(low), self._scaled(high)
         step = (high - low) / 200
         self.slider = kind(value=value, min=low, max=high, step=step, **options)
-        self.box = widgets.FloatText(step=None, layout={"flex": "0 0 110px", "width": "110px"})
-        text = f'<span style="white-space:nowrap">{escape(words)}</span>'
-        label = widgets.HTML(text, layout={"flex": "1 1 0", "overflow": "hidden"})
+        self.box = widgets.FloatText(step=None, layout={"flex": "0 0 124px", "width": "124px"})
+        text = f'<div style="line-height:1.3">{escape(words)}</div>'
+        label = widgets.HTML(text, layout={"flex": "1 1 330px", "min_width": "0"})
         title = widgets.HTML(symbol, layout={"flex": "0 0 64px", "overflow": "hidden"})
-        self.row = widgets.HBox([title, self.slider, self.box, label], layout={"flex": "0 0 auto"})
+        layout = {"flex": "0 0 auto", "flex_flow": "row wrap-reverse", "align_items": "center"}
+        self.row = widgets.HBox([title, self.slider, self.box, label], layout=layout)
         self.show(value)
         self.slider.observe(self._moved, "value")
         self.box.observe(self._moved, "value")

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import sympy as sp
 
-from ...analysis.equilibria.listing import VERDICTS, Continuum, Equilibrium, System
+from ...analysis.equilibria.listing import Continuum, Equilibrium, System
 from ...analysis.equilibria.newton import Root
 from ...analysis.reproduction.periodic import seasonal_r0
 from ...analysis.reproduction.r0 import r0_at
@@ -19,6 +19,8 @@ from ...model.numeric.compiled import Array
 from ...model.values import Values, constants
 from ...simulation.run import Run
 from ...simulation.simulate import simulate
+from ...words import say
+from ..style import STABILITY, meaning_of
 
 _STARTS = 24  # fewer than `equilibria` uses, because the last frame's roots are tried too
 
@@ -52,7 +54,7 @@ def frame_at(
     try:
         constants(model, values)
     except ModelError:
-        frame.sentences = [_r0(frame, period), "The rates change, so nothing is at rest."]
+        frame.sentences = [_r0(frame, period), say("The rates change, so nothing is at rest.")]
     else:
         frame.constant = True
         equilibria = _equilibria(frame, watched, last)
@@ -70,34 +72,34 @@ def _equilibria(frame: Frame, watched: sp.Symbol, last: Frame | None) -> list[st
         frame.totals = tuple(system.totals)
         frame.roots = system.roots(_STARTS, [root.x for root in last.roots] if last else [])
     except Continuum:
-        return ["There is a whole line of equilibria, so the end depends on the start."]
+        return [say("There is a whole line of equilibria, so the end depends on the start.")]
     except ModelError as error:
         return [str(error)]
     frame.equilibria = system.classified(frame.roots)
     several = sum(not e.endemic for e in frame.equilibria) > 1
     sentences = [
-        f"{_name(system.model, e, watched, several)}: {VERDICTS[e.stable]}."
+        f"{_name(system.model, e, watched, several)}: {say(STABILITY[e.stable])}."
         for e in frame.equilibria
     ]
     if system.model.infected and not any(e.endemic for e in frame.equilibria):
-        sentences.append("The search found no endemic state.")
+        sentences.append(say("The search found no endemic state."))
     return sentences
 
 
 def _name(model: Model, e: Equilibrium, watched: sp.Symbol, several: bool) -> str:
     """Words that tell an equilibrium from the others. `several` have no disease."""
-    level = f" with {watched} = {_rounded(e[watched])}"
+    level = f"{watched} = {_rounded(e[watched])}"
     if e.endemic:
-        return "Endemic state" + level
+        return say("Endemic state with {level}", level=level)
     if not model.infected:
-        return "Equilibrium" + level if several else "Equilibrium"
+        return say("Equilibrium with {level}", level=level) if several else say("Equilibrium")
     empty = [group[0] for group in model.populations if not any(e[state] for state in group)]
     if not (empty and several):
-        return "Disease-free state"
-    unit = model.meaning(empty[0])[1]
-    units = [model.meaning(group[0])[1] for group in model.populations]
+        return say("Disease-free state")
+    unit = meaning_of(model, empty[0])[1]
+    units = [meaning_of(model, group[0])[1] for group in model.populations]
     nobody = unit if unit and units.count(unit) == 1 else empty[0]  # "mosquitoes", or else "S_v"
-    return f"Disease-free state with no {nobody}"
+    return say("Disease-free state with no {nobody}", nobody=nobody)
 
 
 def _r0(frame: Frame, period: float | None) -> str:
@@ -108,24 +110,31 @@ def _r0(frame: Frame, period: float | None) -> str:
         elif period is not None:
             frame.r0 = seasonal_r0(frame.run.model, frame.values, period, 1e-4)
         else:
-            return "There is no fixed R₀."
+            return say("There is no fixed R₀.")
     except ModelError as error:
         return str(error)
-    outlook = "a few cases can start an outbreak" if frame.r0 > 1 else "a few cases die out"
+    outlook = (
+        say("a few cases can start an outbreak") if frame.r0 > 1 else say("a few cases die out")
+    )
     if np.isclose(frame.r0, 1, rtol=1e-9):
-        outlook = "exactly at the threshold"
-    return f"{'R₀' if frame.constant else 'Periodic R₀'} = {frame.r0:.4g}: {outlook}."
+        outlook = say("exactly at the threshold")
+    name = "R₀" if frame.constant else say("Periodic R₀")
+    return f"{name} = {frame.r0:.4g}: {outlook}."
 
 
 def _peak(run: Run, watched: sp.Symbol) -> str:
     time, height = run.peak(watched)
+    parts = {"state": watched, "level": _rounded(height)}
     if time == run.t[0]:
-        return f"{watched} is highest at the start: {_rounded(height)}."
+        return say("{state} is highest at the start: {level}.", **parts)
     if time == run.t[-1]:
-        return f"{watched} is highest at the end: {_rounded(height)}."
-    when = f"{_rounded(time)} {run.model.meaning('t')[1]}".strip()
-    return f"{watched} peaks at {_rounded(height)}, at t = {when}."
+        return say("{state} is highest at the end: {level}.", **parts)
+    when = f"{_rounded(time)} {meaning_of(run.model, 't')[1]}".strip()
+    return say("{state} peaks at {level}, at t = {when}.", **parts, when=when)
 
 
 def _rounded(value: float) -> str:
-    return f"{value:,.0f}" if 1000 <= abs(value) < 1e9 else f"{value:.3g}"
+    if not 1000 <= abs(value) < 1e9:
+        return f"{value:.3g}"
+    separator = say("1,000")[1]  # an Indonesian reader takes 5,934 for about 6
+    return f"{value:,.0f}".replace(",", separator)

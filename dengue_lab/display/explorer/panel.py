@@ -7,7 +7,9 @@ up once nothing has moved for a moment. Code that reads the panel always gets a 
 
 import asyncio
 import csv
+import io
 import os
+from base64 import b64encode
 from collections.abc import Iterable, Mapping
 from html import escape
 from itertools import chain, count, filterfalse
@@ -25,8 +27,9 @@ from ...model.model import Model
 from ...model.schedules import constant
 from ...model.values import read_initial, read_times, read_values
 from ...simulation.run import Run
+from ...words import say
 from ..plots import by_population, watched
-from ..style import DRAWING
+from ..style import DRAWING, meaning_of
 from .canvas import WIDTH, Canvas, View
 from .choice import make_view, slider_ranges, with_options
 from .controls import Control, default_range, symbol_html
@@ -35,6 +38,8 @@ from .views import Curves
 
 _VIEW = "application/vnd.jupyter.widget-view+json"
 _RED = "#b3261e"
+# Fixed, so that no slider moves under a finger. A narrow window needs more lines.
+_WORDS_HEIGHT = "max(72px, 230px - 20vw)"
 _REST = 0.3  # seconds without a change, after which the slow views catch up
 # For each notebook cell: the run that last made panels, and those panels.
 _BY_CELL: dict[str, tuple[str, list[widgets.Widget]]] = {}
@@ -116,17 +121,14 @@ class Panel(widgets.VBox):  # type: ignore[misc]
         ]
         with DRAWING:
             self._canvas = Canvas([*(Curves(model, group) for group in groups), *extras])
-        self._picture = widgets.Image(
-            format="png",
-            width=WIDTH,
-            height=self._canvas.height,
-            layout={"max_width": "100%", "object_fit": "contain", "object_position": "left top"},
-        )
-        self._words = widgets.HTML(layout={"height": "72px", "overflow": "auto"})
+        self._images = [_image(tile.width, tile.height) for tile in self._canvas.tiles]
+        layout = {"flex_flow": "row wrap", "align_items": "flex-start"}
+        picture = widgets.HBox(self._images, layout=layout)
+        self._words = widgets.HTML(layout={"height": _WORDS_HEIGHT, "overflow": "auto"})
         starts = widgets.VBox([control.row for control in others.values()])
         folded = widgets.Accordion([starts], selected_index=None)
-        folded.set_title(0, "Starting state")  # ipywidgets 7 ignores titles=
-        super().__init__([self._picture, self._words, *rows, self._toolbar(log), folded])
+        folded.set_title(0, say("Starting state"))  # ipywidgets 7 ignores titles=
+        super().__init__([picture, self._words, *rows, self._toolbar(log), folded])
         self.layout.max_width = f"{WIDTH + 10}px"
         self._draw()
         _replace_earlier(self)
@@ -152,35 +154,41 @@ class Panel(widgets.VBox):  # type: ignore[misc]
         model = self._model
         value = self._defaults[name]
         symbol = symbol_html(name)
-        meaning, unit = model.meaning(name)
+        meaning, unit = meaning_of(model, name)
         if name == "t":
             first = self._times[0]
             length = value - self._times[0]
             ends = (first + length / 20, first + length * 50)
-            meaning = "how long to run"
+            meaning = say("how long to run")
         elif group := next((g for g in model.populations if name in map(str, g)), None):
             total = sum(self._defaults[state.name] for state in group) or 1.0
             ends = ends or (0.0, total if value > total / 20 or not value else value * 20)
             symbol = f"{symbol}(0)"
-            meaning = f"{meaning or name} at the start"
+            meaning = say("{state} at the start", state=meaning or name)
         words = f"{meaning} ({unit})" if unit else meaning
         ends = ends or default_range(model, name, value)
         return Control(name, symbol, words, value, ends, self._draw_soon)
 
     def _toolbar(self, log: bool) -> widgets.HBox:
         narrow = {"width": "auto"}
-        self._log = widgets.Checkbox(bool(log), description="Log axis", indent=False, layout=narrow)
+        self._log = widgets.Checkbox(
+            bool(log), description=say("Log axis"), indent=False, layout=narrow
+        )
         self._log.observe(lambda _: self._draw_soon(), "value")
         self._pin = widgets.ToggleButton(
-            description="Pin", tooltip="Keep these curves as a faint reference", layout=narrow
+            description=say("Pin"),
+            tooltip=say("Keep these curves as a faint reference"),
+            layout=narrow,
         )
         self._pin.observe(self._pin_changed, "value")
-        reset = widgets.Button(description="Reset", layout=narrow)
+        reset = widgets.Button(description=say("Reset"), layout=narrow)
         reset.on_click(lambda _: self._move(self._defaults))
-        save = widgets.Button(description="Save CSV", layout=narrow)
+        save = widgets.Button(description=say("Save CSV"), layout=narrow)
         save.on_click(self._save_clicked)
+        # A browser cannot show a menu with nothing chosen, so "none" is an entry. 0 is no name.
+        entries = [(say("(none)"), 0), *((say(name), name) for name in self._presets)]
         self._menu = widgets.Dropdown(
-            options=list(self._presets), value=None, description="Scenario", layout=narrow
+            options=entries, description=say("Scenario"), layout=narrow | {"max_width": "98%"}
         )
         self._menu.observe(self._preset_chosen, "value")
         items = [self._log, self._pin, reset, save]
@@ -218,17 +226,23 @@ class Panel(widgets.VBox):  # type: ignore[misc]
 
     def save_csv(self, path: str | Path) -> Path:
         """Write the run to a new file. An existing file is never replaced."""
-        run = self.run
-        rows = [["t", *self._model.states], *np.vstack([run.t, run.levels]).T.tolist()]
+        content = self._csv()
         try:
             path = Path(os.path.expanduser(path))
-            with path.open("x", encoding="utf-8", newline="") as file:
-                csv.writer(file, lineterminator=os.linesep).writerows(rows)
+            with path.open("xb") as file:
+                file.write(content)
         except FileExistsError:
             raise ModelError(f"'{path}' exists already. Choose another name.") from None
         except (OSError, TypeError, ValueError) as error:
             raise ModelError(f"'{path}' cannot be written: {error}") from None
         return path
+
+    def _csv(self) -> bytes:
+        run = self.run
+        rows = [["t", *self._model.states], *np.vstack([run.t, run.levels]).T.tolist()]
+        text = io.StringIO()
+        csv.writer(text, lineterminator=os.linesep).writerows(rows)
+        return text.getvalue().encode()
 
     def _move(self, changes: Mapping[str, Any]) -> None:
         for name, value in changes.items():
@@ -239,7 +253,7 @@ class Panel(widgets.VBox):  # type: ignore[misc]
         self._draw_soon()
 
     def _preset_chosen(self, change: Any) -> None:
-        if change["new"] is not None:
+        if change["new"] in self._presets:
             self._move(self._presets[change["new"]])
 
     def _pin_changed(self, change: Any) -> None:
@@ -248,12 +262,26 @@ class Panel(widgets.VBox):  # type: ignore[misc]
         self._draw_soon()
 
     def _save_clicked(self, _: Any) -> None:
+        """Write a new file beside the notebook, and have the browser download the same."""
         paths = (Path(f"run-{n}.csv") for n in count(1))
-        path = next(filterfalse(Path.exists, paths))
+        path = next(filterfalse(os.path.lexists, paths))
         try:
-            self._say([f"Saved as {self.save_csv(path)}, beside the notebook."])
+            address = "data:text/csv;base64," + b64encode(self._csv()).decode()
         except ModelError as error:
-            self._say([str(error)], _RED)
+            self._write([str(error)], _RED)
+            return
+        try:
+            self._write([say("Saved as {path}, beside the notebook.", path=self.save_csv(path))])
+        except ModelError as error:  # a folder that cannot be written need not stop the download
+            self._write([str(error)], _RED)
+        words = escape(say("If no download starts, use this link."))
+        style = "text-decoration:underline"
+        link = f'<a download="{path}" href="{address}" style="{style}">{words}</a>'
+        shown = self._words.value + link
+        # A widget runs no <script>, but it does run an image's handler. That is taken away at
+        # once, or the file would come again whenever the page shows the panel anew.
+        self._words.value = shown + '<img hidden src="data:," onerror="previousSibling.click()">'
+        self._words.value = shown
 
     def _draw_soon(self) -> None:
         """Changes that arrive before the drawing share one frame, so none is stale."""
@@ -286,21 +314,21 @@ class Panel(widgets.VBox):  # type: ignore[misc]
             self._stale = False
             self._waiting = []
             now = self._present()
-            if self._menu.value and now != self._presets[self._menu.value]:
-                self._menu.value = None
+            if now != self._presets.get(self._menu.value):
+                self._menu.index = 0
             try:
                 self._frame = frame = frame or self._compute(now["t"])
                 waiting = [view for view in self._canvas.views if hurry and view.is_behind(frame)]
-                self._picture.value = self._canvas.png(
-                    frame, self._pinned, self._log.value, waiting
-                )
+                self._canvas.draw(frame, self._pinned, self._log.value, waiting)
+                for image, tile in zip(self._images, self._canvas.tiles, strict=True):
+                    image.value = self._canvas.png(tile)
             except Exception as error:  # a callback's exception would vanish into the log
                 self._error = str(error) if isinstance(error, ModelError) else repr(error)
-                self._say(["The picture is out of date.", self._error], _RED)
+                self._write([say("The picture is out of date."), self._error], _RED)
             else:
                 self._error = ""
                 self._waiting = waiting
-                self._say(frame.sentences)
+                self._write(frame.sentences)
 
     def _compute(self, end: float) -> Frame:
         """The frame at the present values, with enough times for a smooth curve."""
@@ -315,7 +343,7 @@ class Panel(widgets.VBox):  # type: ignore[misc]
         initial = read_initial(model, self.initial)
         return frame_at(model, values, initial, times, self._watched, self._frame, self._period)
 
-    def _say(self, sentences: list[str], colour: str = "inherit") -> None:
+    def _write(self, sentences: list[str], colour: str = "inherit") -> None:
         """Write under the picture. The first sentence is bold."""
         first, *rest = map(escape, sentences)
         for name in self._defaults:
@@ -326,17 +354,25 @@ class Panel(widgets.VBox):  # type: ignore[misc]
 
     def __repr__(self) -> str:
         words = self._error or " ".join(self._frame.sentences if self._frame else [])
-        return f"Slider panel. {words}"
+        return f"{say('Slider panel.')} {words}"
 
     _ipython_display_ = None  # or else IPython shows ipywidgets 7's view, with no still picture
 
     def _repr_mimebundle_(self, **kwargs: Any) -> dict[str, Any]:
         """The live panel, and a still picture for wherever no kernel runs."""
         self._draw()
-        bundle: dict[str, Any] = {"image/png": bytes(self._picture.value), "text/plain": repr(self)}
+        bundle: dict[str, Any] = {"text/plain": repr(self)}
         if self.comm is not None:
+            bundle["image/png"] = self._canvas.png()
             bundle[_VIEW] = {"version_major": 2, "version_minor": 0, "model_id": self.model_id}
         return bundle
+
+
+def _image(width: float, height: float) -> widgets.Image:
+    """The place of one tile. It shrinks by a fifth before it moves to the next line."""
+    layout = {"flex": f"1 1 {0.8 * width:.0f}px", "min_width": "0", "max_width": f"{width:.0f}px"}
+    layout |= {"height": "auto", "margin": "0"}
+    return widgets.Image(format="png", width=int(width), height=int(height), layout=layout)
 
 
 def _replace_earlier(panel: widgets.Widget) -> None:

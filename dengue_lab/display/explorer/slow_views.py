@@ -20,6 +20,7 @@ from ...errors import ModelError
 from ...model.model import Model
 from ...model.numeric.compiled import Array
 from ...model.values import Values
+from ...words import say
 from ..plots import draw_branches, legend_above
 from ..style import (
     colour,
@@ -59,7 +60,7 @@ class _Slow(Extra):
                     raise ModelError("The rates change with time.")
                 self.draw_background(frame)
             except ModelError:
-                words = "not defined at these values"
+                words = say("not defined at these values")
                 self.axes.text(
                     0.5, 0.5, words, ha="center", size=FONT, transform=self.axes.transAxes
                 )
@@ -106,7 +107,7 @@ class R0Map(_Slow):
         self.now = self.dots("black")
         self.moving = [self.now]
         shade = Line2D([], [], lw=8, c=colour("I"), alpha=0.25, solid_capstyle="butt")
-        legend_above(axes, [shade, self.now], [f"{tex('R_0')} > 1", "now"], FONT)
+        legend_above(axes, [shade, self.now], [f"{tex('R_0')} > 1", say("now")], FONT)
         self.label_axes(*self.names)
 
     def draw_background(self, frame: Frame) -> None:

@@ -16,6 +16,7 @@ from matplotlib.lines import Line2D
 
 from ...model.model import Model
 from ...model.numeric.compiled import Array, rates
+from ...words import say
 from ..plots import legend_above
 from ..style import (
     SCENARIOS,
@@ -24,6 +25,7 @@ from ..style import (
     colour,
     legend_label,
     line_styles,
+    meaning_of,
     tex,
     tick_label,
 )
@@ -46,7 +48,7 @@ class Curves(View):
         self.lines = [axes.plot([], [], lw=1.8, **style)[0] for style in styles]
         self.moving = [*self.faint, *self.lines]
         labels = [legend_label(self.model, state) for state in self.states]
-        if len(labels) > 4 or max(len(self.model.meaning(s)[0]) for s in self.states) > 14:
+        if len(labels) > 4 or max(len(meaning_of(self.model, s)[0]) for s in self.states) > 14:
             labels = list(map(tex, self.states))  # there is room for two short rows
         legend_above(axes, self.lines, labels, FONT, max(2, math.ceil(len(labels) / 2)))
         axes.set(xlabel=axis_label(self.model, "t"), ylabel=amount_label(self.model, self.states))
@@ -96,7 +98,7 @@ class Phase(Extra):
         paths = [axes.plot([], [], c=paint, alpha=alpha)[0] for alpha in (0.3, 1)]
         marks = [self.dots("black", "x"), self.dots("black"), self.dots("white")]
         self.moving = self.lines = [*paths, *marks]
-        legend_above(axes, marks, ["start", "stable", "unstable"], FONT)
+        legend_above(axes, marks, [say("start"), say("stable"), say("unstable")], FONT)
         self.label_axes(*self.names)
 
     def update(self, frame: Frame, pinned: Frame | None, log: bool) -> Hashable:
@@ -127,7 +129,7 @@ class Nullclines(Phase):
             paints = list(SCENARIOS[:2])
         self.curves = [axes.plot([], [], c=paint, lw=2)[0] for paint in paints]
         self.moving = [*self.curves, *self.lines]
-        labels = [*(f"{tex(name)}′ = 0" for name in self.names), "stable", "unstable"]
+        labels = [*(f"{tex(name)}′ = 0" for name in self.names), say("stable"), say("unstable")]
         legend_above(axes, [*self.curves, *self.lines[-2:]], labels, FONT)
 
     def limits(self, levels: Array) -> tuple[float, float]:
@@ -173,8 +175,8 @@ class Eigenvalues(Extra):
     def attach(self, axes: Axes) -> None:
         axes.axvspan(0, 2, color="black", alpha=0.07, lw=0)
         self.moving = self.lines = [self.dots(colour("S"), "s"), self.dots(colour("I"))]
-        legend_above(axes, self.lines, ["disease-free", "endemic"], FONT)
-        axes.set(xlabel="real part (grey: unstable)", ylabel="imaginary part")
+        legend_above(axes, self.lines, [say("disease-free"), say("endemic")], FONT)
+        axes.set(xlabel=say("real part (grey: unstable)"), ylabel=say("imaginary part"))
 
     def update(self, frame: Frame, pinned: Frame | None, log: bool) -> Hashable:
         spectra = [
