@@ -4,7 +4,8 @@
     python tools/check_released.py ded93cf 0 7      those lessons of that release
 
 Students hold copies of them, so every cell must still run and every solution must still pass.
-An Indonesian lesson has the same code, so only the first is run, as a browser's copy of it.
+An Indonesian lesson has the same code but for its language, so only the first is run,
+as a browser's copy of it.
 """
 
 import argparse
@@ -26,6 +27,7 @@ from dengue_lab.course.translation import read_catalogue, translate
 ROOT = Path(__file__).resolve().parents[1]
 RELEASES = list(json.loads((ROOT / "tests/released.json").read_bytes()))
 IN_A_BROWSER = 'sys.platform == "emscripten"'
+LANGUAGE_CALL = '\n\ndl.language("id")'  # an edition adds it, and not its PO file
 NO_INSTALLER = """import sys, unittest.mock
 sys.modules["piplite"] = unittest.mock.AsyncMock()"""
 ADD_SET_UP_CELL = """import pathlib, sys, build_browser
@@ -82,7 +84,8 @@ def translates_as_before(lesson: Path, po_file: Path, copy: Path, title: str) ->
     """This package makes the same Indonesian lesson from the release's PO file as the release."""
     catalogue = read_catalogue(po_file)
     now = ["".join(translate(cell, catalogue)["source"]) for cell in read(lesson).cells]
-    before = [cell.source for cell in read(copy).cells if IN_A_BROWSER not in cell.source]
+    copied = [cell.source for cell in read(copy).cells if IN_A_BROWSER not in cell.source]
+    before = [source.replace(LANGUAGE_CALL, "") for source in copied]
     same = now == before and solutions(read(copy)) == solutions(read(lesson))
     print(f"{title}: {'translates as before' if same else 'FAILED to translate as before'}")
     return same

@@ -11,6 +11,7 @@ import tempfile
 from dataclasses import astuple
 from pathlib import Path, PurePosixPath
 
+from dengue_lab.course.editions import set_to_speak
 from dengue_lab.course.fingerprints import RECORD, Cell, fingerprints_of
 from dengue_lab.course.translation import read_catalogue, translate
 
@@ -41,13 +42,17 @@ def lessons_of(release: str) -> dict[str, dict[str, str]]:
     """For each lesson, a line for each language that the release had."""
     lessons = {}
     translations = files_of(release, "translations", ".po")
+    calls_language = bool(files_of(release, "dengue_lab/words.py", ".py"))
     for lesson in files_of(release, "notebooks", ".ipynb"):
         cells = json.loads(git("show", f"{release}:{lesson}"))["cells"]
         lines = {"en": line_of(cells)}
         for file in translations:
             if file.stem == lesson.stem:
                 catalogue = catalogue_of(release, file)
-                lines[file.parent.name] = line_of([translate(cell, catalogue) for cell in cells])
+                translated = [translate(cell, catalogue) for cell in cells]
+                if calls_language:
+                    translated = set_to_speak(translated, file.parent.name)
+                lines[file.parent.name] = line_of(translated)
         lessons[str(lesson.relative_to("notebooks"))] = lines
     return lessons
 

@@ -13,6 +13,8 @@ from .translation import read_catalogue, translate
 
 # The browser edition loads pandas only for a lesson or a sheet whose code matches this.
 USES_PANDAS = re.compile(r"\bpandas\b|\.to_frame\(|\bdl\.(fit|jakarta|read_cases|san_juan)\b")
+# The package's import, and those on the lines just below it.
+_IMPORTS = re.compile(r"^import dengue_lab as dl$(\n(import|from) [\w., ]+$)*", re.MULTILINE)
 
 
 def _carried(installed: str, in_checkout: str) -> Path:
@@ -52,12 +54,33 @@ def without_solutions(content: bytes) -> bytes:
     )
 
 
+def with_language_call(code: str, language: str) -> str:
+    """The code, with `dl.language` called just after the package is imported."""
+    if language == "en":
+        return code
+    return _IMPORTS.sub(rf'\g<0>\n\ndl.language("{language}")', code, count=1)
+
+
+def set_to_speak(cells: list[Any], language: str) -> list[Any]:
+    """The cells, with that call in the first one that imports the package."""
+    for place, cell in enumerate(cells):
+        code = "".join(cell["source"])
+        if cell["cell_type"] == "code" and _IMPORTS.search(code):
+            lines = with_language_call(code, language).splitlines(keepends=True)
+            return [*cells[:place], cell | {"source": lines}, *cells[place + 1 :]]
+    return cells
+
+
 def edition(lesson: Path, solutions: bool, language: str) -> bytes:
     content = lesson.read_bytes()
     catalogue = read_catalogue(translations_folder() / language / f"{lesson.stem}.po")
+
+    def translated(cells: list[Any]) -> list[Any]:
+        return set_to_speak([translate(cell, catalogue) for cell in cells], language)
+
     try:
         if catalogue:
-            content = _with_cells(content, lambda cells: [translate(c, catalogue) for c in cells])
+            content = _with_cells(content, translated)
         return content if solutions else without_solutions(content)
     except (ValueError, KeyError):
         raise ModelError(f"'{lesson}' is damaged: it cannot be read as a notebook.") from None

@@ -103,7 +103,7 @@ def test_an_update_keeps_the_old_translation_beside_the_old_english():
 
 
 @pytest.mark.parametrize("handout", [False, True])
-def test_the_editions_differ_only_in_their_prose(tmp_path, handout):
+def test_the_editions_differ_only_in_their_language(tmp_path, handout):
     for language in ("en", "id"):
         options = ["--no-launch", "--language", language, *["--no-solutions"] * handout]
         assert cli.main([str(tmp_path / language), *options]) == 0
@@ -111,6 +111,10 @@ def test_the_editions_differ_only_in_their_prose(tmp_path, handout):
         name = lesson.relative_to(ROOT / "notebooks")
         english, indonesian = (nbformat.read(tmp_path / x / name, 4) for x in ("en", "id"))
         nbformat.validate(indonesian)
+        first = next(cell for cell in indonesian.cells if cell.cell_type == "code")
+        imports, call, rest = first.source.partition('\n\ndl.language("id")')
+        assert call and "import dengue_lab as dl" in imports and "dl." not in imports
+        first.source = imports + rest
         for one, other in zip(english.cells, indonesian.cells, strict=True):
             assert (one.source == other.source) == (one.cell_type == "code")
             assert {**one, "source": ""} == {**other, "source": ""}
