@@ -12,6 +12,7 @@ from functools import cache
 from .errors import ModelError
 
 LANGUAGES = ("en", "id")
+CATALOGUES = ("checks", "coursework", "panel")  # the PO files that are not a lesson's
 _current = "en"  # not a ContextVar, since a slider's callback must see what a cell has set
 
 
@@ -41,14 +42,23 @@ def speaking(code: str) -> Iterator[None]:
         language(before)
 
 
+def is_english() -> bool:
+    return _current == "en"
+
+
 def say(english: str, /, **parts: object) -> str:
     """The sentence in the current language, or in English if it has no translation."""
-    sentence = english if _current == "en" else _catalogue(_current).get(english, english)
+    sentence = english if is_english() else _catalogue(_current).get(english, english)
     if not parts:  # LaTeX has braces of its own
         return sentence
     try:
         return sentence.format(**parts)
-    except (LookupError, ValueError):  # a slip in the braces of a translation
+    except (
+        LookupError,
+        ValueError,
+        AttributeError,
+        TypeError,
+    ):  # a slip in the braces of a translation
         return english.format(**parts)
 
 
@@ -59,11 +69,10 @@ def translatable(english: str) -> str:
 
 @cache
 def _catalogue(code: str) -> dict[str, str]:
-    """From every PO file but the lessons', whose names start with a digit."""
     from .course.editions import translations_folder  # here, so that English needs no polib
     from .course.translation import read_catalogue
 
     sentences: dict[str, str] = {}
-    for path in sorted((translations_folder() / code).glob("[a-z]*.po")):
-        sentences |= read_catalogue(path)
+    for name in CATALOGUES:
+        sentences |= read_catalogue(translations_folder() / code / f"{name}.po")
     return sentences

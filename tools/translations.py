@@ -15,16 +15,20 @@ import subprocess
 import sys
 from collections import Counter
 from collections.abc import Iterator
+from functools import cache
 from importlib import import_module
 from pathlib import Path
 
 import polib
 
-from dengue_lab.course.coursework.lessons import lesson_files
+from dengue_lab.course.coursework.lessons import lesson_files, read_lesson
+from dengue_lab.course.coursework.prepared import page_for
 from dengue_lab.course.coursework.questions import setting_of
+from dengue_lab.course.coursework.working import comments_in
 from dengue_lab.course.editions import notebooks_in
 from dengue_lab.course.translation import read_entries
 from dengue_lab.errors import ModelError
+from dengue_lab.formulas.names import GREEK
 
 ROOT = Path(__file__).resolve().parents[1]
 FOLDER = ROOT / "translations" / "id"
@@ -39,15 +43,20 @@ FIXED = {
     "layout": r"</?[a-z]+>|^#+ |^\|",
     "number": r"(?:(?<![\w)])[-−])?\d+(?:[.,]\d+)*%?",
 }
+# The package's sentences are plain text, so the names of symbols stand in the prose.
+NAMES = "|".join([*GREEK.values(), "abs", "max", "min", "sf"])
+FIXED_IN_SENTENCES = FIXED | {"symbol": rf"\b(?:\w+_\w+|dl\.\w+|{NAMES})\b|\.subs\(values\)"}
 # Readers of the two languages take 10,000 in opposite senses, so Indonesian has a no-break space.
 THOUSANDS = {"en": r"(?<=\d),(?=\d{3}\b)", "id": r"(?<=\d)\u00a0(?=\d{3}\b)"}
 WORD = r"[^\W\d_]+"
 
 
-def take_apart(text: str, language: str) -> tuple[Counter[tuple[str, str]], str]:
+def take_apart(
+    text: str, language: str, fixed: dict[str, str]
+) -> tuple[Counter[tuple[str, str]], str]:
     """The parts of a cell that a translation must keep, and the prose around them."""
     parts: Counter[tuple[str, str]] = Counter()
-    for kind, pattern in FIXED.items():
+    for kind, pattern in fixed.items():
         if kind == "number":
             text = re.sub(THOUSANDS[language], "", text)
         for part in re.findall(pattern, text, re.S | re.M):
@@ -57,8 +66,9 @@ def take_apart(text: str, language: str) -> tuple[Counter[tuple[str, str]], str]
     return parts, text
 
 
-def differences(english: str, indonesian: str) -> Iterator[str]:
-    (wanted, prose), (found, _) = take_apart(english, "en"), take_apart(indonesian, "id")
+def differences(english: str, indonesian: str, fixed: dict[str, str] = FIXED) -> Iterator[str]:
+    wanted, prose = take_apart(english, "en", fixed)
+    found, _ = take_apart(indonesian, "id", fixed)
     for kind, part in wanted - found:
         yield f"lacks the {kind} {part[:70]!r}"
     for kind, part in found - wanted:
@@ -118,8 +128,8 @@ def texts_of(argument: ast.expr, constants: dict[str, object]) -> list[str]:
     match argument:
         case ast.Constant(str(text)):
             return [text]
-        case ast.Name(name) if isinstance(text := constants.get(name), str):
-            return [text]
+        case ast.Name(name) if isinstance(constant := constants.get(name), str):
+            return [constant]
         case ast.IfExp(_, one, other):
             return texts_of(one, constants) + texts_of(other, constants)
         case ast.JoinedStr() | ast.BinOp():
@@ -137,11 +147,28 @@ def said_in(path: Path) -> Iterator[str]:
 
 
 def on_sheets() -> Iterator[str]:
-    """The lessons' reminders and marking schemes."""
+    """The lessons' reminders and marking schemes, and the comments in the code that sheets copy."""
     for lesson in lesson_files():
         yield from (reminder.text for reminder in setting_of(lesson).reminders)
         for scheme in setting_of(lesson).schemes.values():
             yield from scheme
+        for number in read_lesson(lesson, "en").exercises:
+            page = page_for(number, "en")
+            code = [page.model_code, page.given_code, page.working, page.exercise.code]
+            comments = [page.exercise.advice, *comments_in("\n".join(code)).values()]
+            yield from filter(has_words, comments)
+
+
+def in_keys() -> Iterator[str]:
+    """The advice on each named mistake, and the units."""
+    for lesson in lesson_files():
+        for key in setting_of(lesson).answers.values():
+            yield from key.get("mistakes", {}).values()
+            yield from filter(has_words, [key.get("unit", "")])
+
+
+def has_words(text: str) -> bool:
+    return bool(re.search("[a-z]{2}", text))
 
 
 def home_of(module: Path) -> str:
@@ -151,9 +178,10 @@ def home_of(module: Path) -> str:
     return "coursework" if "coursework" in module.parts else "checks"
 
 
+@cache
 def sentences() -> dict[str, list[str]]:
     """What the package says, by PO file. A sentence that two share stands only in the first."""
-    found: dict[str, list[str]] = {"checks": [], "coursework": [*on_sheets()], "panel": []}
+    found = {"checks": [*in_keys()], "coursework": [*on_sheets()], "panel": []}
     for path in sorted(PACKAGE.rglob("*.py")):
         found[home_of(path.relative_to(PACKAGE))] += said_in(path)
     homes: dict[str, str] = {}
@@ -167,7 +195,7 @@ def sentence_faults(catalogue: polib.POFile, wanted: list[str]) -> Iterator[str]
     translated = {entry.msgid: entry.msgstr for entry in catalogue.translated_entries()}
     for english in wanted:
         if english in translated:
-            found = differences(english, translated[english])
+            found = differences(english, translated[english], FIXED_IN_SENTENCES)
             yield from (f"{english[:40]!r} {fault}" for fault in found)
         else:
             yield f"{english!r} is missing"
@@ -197,7 +225,9 @@ def english_of(catalogue: polib.POFile) -> str:
 
 def misspelt(catalogue: polib.POFile, english: str) -> list[str]:
     """Words in neither dictionary. Names, and English in italics, may come from `english`."""
-    prose = take_apart("\n\n".join(entry.msgstr for entry in catalogue), "id")[1]
+    prose = take_apart("\n\n".join(entry.msgstr for entry in catalogue), "id", FIXED_IN_SENTENCES)[
+        1
+    ]
     borrowed = set(re.findall(WORD, english.replace("\\n", " ").lower()))
     parts = re.split(r"\*([^*\n]+)\*", prose.replace("**", ""))  # upright and italic in turn
     words = {

@@ -12,11 +12,16 @@ from typing import Any
 from ..errors import ModelError, listed
 from ..formulas.names import name_of, position
 from ..formulas.printing.markdown import escaped
+from ..words import say
 from .answer_text import as_text
 from .judging import KINDS, Verdict, judge, public_part, reading
 from .notebook import install_advice
 
 __all__ = ["Checker", "Feedback", "Verdict", "as_text", "judge", "public_part", "reading"]
+
+
+def heading(exercise: str) -> str:
+    return say("Exercise {number}:", number=exercise)
 
 
 @dataclass(frozen=True, repr=False)
@@ -31,11 +36,11 @@ class Feedback:
         return self.correct is True
 
     def __repr__(self) -> str:
-        return f"Exercise {self.exercise}: {self.message}"
+        return f"{heading(self.exercise)} {self.message}"
 
     def _repr_markdown_(self) -> str:
         mark = {True: "✓ ", False: "✗ ", None: ""}[self.correct]
-        return f"{mark}**Exercise {escaped(self.exercise)}:** {escaped(self.message)}"
+        return f"{mark}**{escaped(heading(self.exercise))}** {escaped(self.message)}"
 
 
 class Checker:

@@ -2,6 +2,7 @@
 
 An answer becomes text, the text is read with only the key's public part, and what was read is
 compared with the key. So a sheet, which has no key, can show the reading that will be marked.
+Keys are English. Only the words of a verdict follow the current language.
 """
 
 import re
@@ -16,9 +17,10 @@ import sympy as sp
 from ..errors import ModelError, listed
 from ..formulas.printing.printers import typed
 from ..formulas.reading.notation import expression
+from ..words import say, translatable
 from .answer_text import TOO_LONG, as_text
 from .equivalence import equivalent
-from .typed import Misfit, word
+from .typed import Misfit, shown_word, word
 from .typed_formulas import formula
 from .typed_numbers import TypedNumber, exact, numbers
 
@@ -27,13 +29,20 @@ KINDS = ("number", "formula", "word")
 Key = Mapping[str, Any]
 
 _LONGEST_READING = 300
+_UNDECIDED = "We cannot tell if that is right. Write it more simply."
 _SLIPS: dict[str, Callable[[Any], Any]] = {
-    "That is the square of the answer.": lambda right: right**2,
-    "That is the square root of the answer.": lambda right: right**0.5,
-    "That is one over the answer. Did you mix up a rate and a time?": lambda right: 1 / right,
-    "The sign is wrong.": lambda right: -right,
-    "That is 100 times the answer. Is it a share or a percentage?": lambda right: 100 * right,
-    "That is a hundredth of the answer. Is it a share or a percentage?": lambda right: right / 100,
+    translatable("That is the square of the answer."): lambda right: right**2,
+    translatable("That is the square root of the answer."): lambda right: right**0.5,
+    translatable("That is one over the answer. Did you mix up a rate and a time?"): lambda right: (
+        1 / right
+    ),
+    translatable("The sign is wrong."): lambda right: -right,
+    translatable("That is 100 times the answer. Is it a share or a percentage?"): lambda right: (
+        100 * right
+    ),
+    translatable(
+        "That is a hundredth of the answer. Is it a share or a percentage?"
+    ): lambda right: right / 100,
 }
 
 
@@ -50,14 +59,17 @@ class Verdict:
         return self.correct is True
 
 
-_RIGHT = Verdict(True, "Correct.")
-_WRONG = Verdict(False, "Not yet. Open the hint, and try again.")
-_UNDECIDED = Verdict(None, "We cannot tell if that is right. Write it more simply.")
-_BLANK = Verdict(None, "not answered yet.", readable=False)
+def _right() -> Verdict:
+    return Verdict(True, say("Correct."))
+
+
+def _wrong() -> Verdict:
+    return Verdict(False, say("Not yet. Open the hint, and try again."))
 
 
 def _not_yet(advice: str, readable: bool = True) -> Verdict:
-    return Verdict(False, f"Not yet. {advice}", readable, advice)
+    """`advice` is in the current language already."""
+    return Verdict(False, f"{say('Not yet.')} {advice}", readable, advice)
 
 
 def public_part(key: Key) -> dict[str, Any]:
@@ -91,12 +103,13 @@ def reading(answer: Any, question: Mapping[str, Any]) -> str:
     """
     text = _checked_text(answer)
     if question["kind"] == "word":
-        return word(text, question["choices"])
+        return shown_word(word(text, question["choices"]))
     if question["kind"] == "formula":
         shown = typed(formula(text, question["symbols"]))
         return shown if len(shown) <= _LONGEST_READING else shown[:_LONGEST_READING] + "..."
     found = numbers(text, question.get("unit", ""))
-    return " or ".join(f"{float(number.value):.10g}" for number in found)
+    one, *others = (f"{float(number.value):.10g}" for number in found)
+    return say("{one} or {other}", one=one, other=others[0]) if others else one
 
 
 def judge(key: Key, answer: Any) -> Verdict:
@@ -107,7 +120,7 @@ def judge(key: Key, answer: Any) -> Verdict:
     """
     text = as_text(answer)
     if not text:
-        return _BLANK
+        return Verdict(None, say("not answered yet."), readable=False)
     try:
         text = _checked_text(text)
         if "word" in key:
@@ -118,20 +131,21 @@ def judge(key: Key, answer: Any) -> Verdict:
     except Misfit as error:
         return _not_yet(str(error), readable=False)
     except ModelError as error:
-        reason = str(error)
-        return _not_yet(f"We cannot read that. {reason}", readable=False)
-    return max(verdicts, key=lambda verdict: (verdict.correct, verdict != _WRONG))
+        return _not_yet(f"{say('We cannot read that.')} {error}", readable=False)
+    return max(verdicts, key=lambda verdict: (verdict.correct, bool(verdict.advice)))
 
 
 def _checked_text(answer: Any) -> str:
     text = as_text(answer)
     if not text:
-        raise ModelError("There is no answer yet.")
+        raise ModelError(say("There is no answer yet."))
     if text == TOO_LONG:
-        raise ModelError("The answer is too long.")
+        raise ModelError(say("The answer is too long."))
     if label := re.fullmatch(r"<(\w+)>", text):
         kind = label[1]
-        raise ModelError(f"Give one real number, formula or word. Yours is of the type '{kind}'.")
+        raise ModelError(
+            say("Give one real number, formula or word. Yours is of the type '{kind}'.", kind=kind)
+        )
     return text
 
 
@@ -147,9 +161,9 @@ def _fraction(value: Any) -> Fraction:
 
 def _judge_word(key: Key, given: str) -> Verdict:
     if given == str(key["word"]):
-        return _RIGHT
+        return _right()
     replies = {str(wrong): str(why) for wrong, why in key["mistakes"].items()}
-    return _not_yet(replies[given])
+    return _not_yet(say(replies[given]))
 
 
 def _judge_number(key: Key, given: TypedNumber) -> Verdict:
@@ -164,20 +178,24 @@ def _judge_number(key: Key, given: TypedNumber) -> Verdict:
     for value, why in key.get("mistakes", {}).items():
         wrong = _fraction(value)  # a wrong method may come close, and still is not right
         if is_near(wrong) and (gap(wrong) < gap(right) or not is_near(right)):
-            return _not_yet(str(why))
+            return _not_yet(say(str(why)))
     if is_near(right):
-        return _RIGHT
+        return _right()
     if advice := _about_rounding(given, right):
         return _not_yet(advice)
     if is_near(right / 1000) and re.fullmatch(r"-?[1-9][0-9]{0,2}\.[0-9]{1,3}", given.digits):
         pointed = f"{float(given.digits):.3f}"  # Python drops the zeros of 1.600
         plain = pointed.replace(".", "")
-        advice = f"A point marks decimals here, not thousands. Write {plain}, not {pointed}."
+        advice = say(
+            "A point marks decimals here, not thousands. Write {plain}, not {pointed}.",
+            plain=plain,
+            pointed=pointed,
+        )
         return _not_yet(advice, readable=False)
     for advice, slip in _SLIPS.items():
         if right and is_near(slip(float(right))):
-            return _not_yet(advice)
-    return _WRONG
+            return _not_yet(say(advice))
+    return _wrong()
 
 
 def _about_rounding(given: TypedNumber, right: Fraction) -> str:
@@ -192,25 +210,31 @@ def _about_rounding(given: TypedNumber, right: Fraction) -> str:
     if not -last_place / 2 <= abs(right) - abs(given.value) < last_place:
         return ""
     if count < 3:
-        return "That is close. Give three significant figures."
-    return "That is close. Give one more significant figure."
+        return say("That is close. Give three significant figures.")
+    return say("That is close. Give one more significant figure.")
 
 
 def _judge_formula(key: Key, given: sp.Expr) -> Verdict:
     short = {sp.Symbol(name): _expression(value) for name, value in key.get("names", {}).items()}
     given, right = given.xreplace(short), _expression(key["formula"])
     if given.has(sp.nan, sp.zoo):
-        raise Misfit("The answer is not finite.")
+        raise Misfit(say("The answer is not finite."))
     same = equivalent(given, right)
     if same is not False:
-        return _RIGHT if same else _UNDECIDED
+        return _right() if same else Verdict(None, say(_UNDECIDED))
     mistakes = [(_expression(value), str(why)) for value, why in key.get("mistakes", {}).items()]
     slips = [(slip(right), advice) for advice, slip in _SLIPS.items()]
     for wrong, advice in mistakes + slips:
         if equivalent(given, wrong):
-            return _not_yet(advice)
+            return _not_yet(say(advice))
     if given.free_symbols - right.free_symbols:
         extra = listed(sorted(map(str, given.free_symbols - right.free_symbols)))
         needed = listed(sorted(map(str, right.free_symbols)))
-        return _not_yet(f"Your answer has {extra} in it. The right one needs only {needed}.")
-    return _WRONG
+        return _not_yet(
+            say(
+                "Your answer has {extra} in it. The right one needs only {needed}.",
+                extra=extra,
+                needed=needed,
+            )
+        )
+    return _wrong()

@@ -6,6 +6,8 @@ import sys
 import traceback
 from typing import Any
 
+from ..words import say
+
 _DECIMAL_COMMA = re.compile(r"(?<![\w.])(?<![0-9],)([0-9]+),([0-9]+)(?![0-9.]|,[0-9])")
 _ANSWER_LINE = re.compile(r"\s*answer\s*=\s*(?P<typed>[^#\"']+?)\s*(#.*)?")
 
@@ -46,7 +48,11 @@ def _about_a_comma(cell: str) -> str:
         return ""
     with_comma = (alone or commas)[0][0]
     with_point = with_comma.replace(",", ".")
-    return f"Python needs a decimal point. Write {with_point}, not {with_comma}."
+    return say(
+        "Python needs a decimal point. Write {point}, not {comma}.",
+        point=with_point,
+        comma=with_comma,
+    )
 
 
 def _is_python(code: str) -> bool:
@@ -61,5 +67,5 @@ def _about_quotes(line: str) -> str:
     found = _ANSWER_LINE.fullmatch(line)
     if not found or found["typed"].count("(") != found["typed"].count(")"):
         return ""
-    typed = found["typed"]
-    return f'To give a formula, a word or a unit as text, put it in quotes: answer = "{typed}"'
+    mended = f'answer = "{found["typed"]}"'
+    return say("To give a formula, a word or a unit as text, put it in quotes: {line}", line=mended)

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from ..errors import ModelError, listed
 from ..formulas.names import normalise
 from ..formulas.reading.notation import MAX_NESTING
+from ..words import say, translatable
 
 # How the result of dl.threshold is written.
 THRESHOLD = re.compile(r"R0 = 1 at \w+ = (?P<value>\S+); (?P<direction>\w+) \(a = \S+, b = \S+\)")
@@ -40,6 +41,7 @@ _OTHER_WORDS = {
     "backward": "backwards subcritical mundur belakang kebelakang balik subkritis subkritikal",
 }
 _WORDS = {other: word for word, others in _OTHER_WORDS.items() for other in others.split()}
+_DIRECTIONS = (translatable("forward"), translatable("backward"))
 
 
 class Misfit(ModelError):
@@ -64,8 +66,13 @@ def word(text: str, choices: Sequence[str]) -> str:
             return choice
         if _gist(claim, idle) == gist and not _names_any("".join(reasons), others):
             return choice
-    words = listed(sorted(choices))
-    raise Misfit(f"Answer with one of {words}.")
+    words = listed(sorted(map(shown_word, choices)))
+    raise Misfit(say("Answer with one of {words}.", words=words))
+
+
+def shown_word(choice: str) -> str:
+    """The choice in the current language, if we can read it in that language too."""
+    return say(choice) if choice in _DIRECTIONS else choice
 
 
 def _idle_words(choices: Sequence[str]) -> set[str]:
@@ -94,7 +101,9 @@ def _names_any(reason: str, choices: Sequence[str]) -> bool:
 def refuse_negation(text: str) -> None:
     if negation := _NEGATION.search(text):
         denial = negation[0]
-        raise ModelError(f"Your answer has '{denial}' in it. Give only what the answer is.")
+        raise ModelError(
+            say("Your answer has '{denial}' in it. Give only what the answer is.", denial=denial)
+        )
 
 
 def sides(text: str) -> list[str]:
@@ -106,7 +115,7 @@ def sides(text: str) -> list[str]:
     for place, side in enumerate(before):
         separator = _NEXT_ANSWER.search(side)
         if separator and (place > 0 or NUMBER_ALONE.search(side[: separator.start()])):
-            raise ModelError("That is more than one answer. Give just one.")
+            raise ModelError(say("That is more than one answer. Give just one."))
     return [side.strip() for side in (*before, last)]
 
 
@@ -124,4 +133,4 @@ def refuse_deep_nesting(text: str) -> None:
             tower = tower + 1 if token["power"] else 0
         work += 2 ** min(depth + tower, MAX_NESTING)
     if work > _MOST_NESTING_WORK:
-        raise ModelError("The formula is too long or too deeply nested. Write it more simply.")
+        raise ModelError(say("The formula is too long or too deeply nested. Write it more simply."))

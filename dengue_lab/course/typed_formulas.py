@@ -13,7 +13,9 @@ from ..errors import ModelError, listed
 from ..formulas.algebra.identity import identical
 from ..formulas.names import GREEK
 from ..formulas.reading.notation import FUNCTIONS, TIMES, expression
+from ..words import say
 from .typed import NOT_FINITE, Misfit, refuse_deep_nesting, sides
+from .unreadable import in_feedback
 
 _LONGEST_WORD = 100
 _FUNCTIONS = {name: name for name in FUNCTIONS} | {"akar": "sqrt"}
@@ -30,12 +32,18 @@ def formula(text: str, names: Sequence[str]) -> sp.Expr:
     q/2 + sqrt(q**2 + 4*u*v)/2
     """
     if NOT_FINITE.fullmatch(text):
-        raise Misfit("The answer is not finite.")
+        raise Misfit(say("The answer is not finite."))
     found = parsed(sides(text)[-1], names)
     unknown = {s: sp.Symbol(f"{s}'") for s in found.free_symbols if s.name not in names}
     if unknown and identical(found, found.xreplace(unknown)) is False:  # or else they may cancel
         strangers, allowed = listed(sorted(map(str, unknown))), listed(sorted(names))
-        raise Misfit(f"Your answer has {strangers} in it. The names here are {allowed}.")
+        raise Misfit(
+            say(
+                "Your answer has {strangers} in it. The names here are {allowed}.",
+                strangers=strangers,
+                allowed=allowed,
+            )
+        )
     return found
 
 
@@ -50,16 +58,18 @@ def parsed(text: str, names: Sequence[str]) -> sp.Expr:
     refuse_deep_nesting(text)
     try:
         return expression(text)
-    except ModelError:
-        raise
+    except ModelError as error:
+        raise in_feedback(error) from None
     except ValueError:  # from SymPy, when it cannot compare two numbers
-        raise ModelError("We cannot compare what is in min, max or abs. Leave them out.") from None
+        raise ModelError(
+            say("We cannot compare what is in min, max or abs. Leave them out.")
+        ) from None
 
 
 def _bracketed_root(root: re.Match[str], names: Sequence[str]) -> str:
     under = root["under"]
     if root["more"] or any(len(factors) > 1 for factors in _readings(under, names)):
-        raise ModelError("It is unclear where the root ends. Use brackets, as in √(a*b).")
+        raise ModelError(say("It is unclear where the root ends. Use brackets, as in √(a*b)."))
     return f"√({under})"
 
 
@@ -76,7 +86,14 @@ def _spelled_out(token: re.Match[str], names: Sequence[str]) -> str:
     readings = _readings(word, names)
     if len(readings) > 1:
         first, second = ("*".join(factors) for factors in readings)
-        raise ModelError(f"'{word}' may mean {first} or {second}. Write the one that you mean.")
+        raise ModelError(
+            say(
+                "'{word}' may mean {first} or {second}. Write the one that you mean.",
+                word=word,
+                first=first,
+                second=second,
+            )
+        )
     if not readings:
         return token[0]
     if token.string.startswith("(t)", token.end() - 1) and not function:  # S(t) is S

@@ -12,6 +12,7 @@ import sympy as sp
 
 from ..errors import ModelError
 from ..formulas.names import PI
+from ..words import say
 from . import units
 from .typed import NOT_FINITE, NUMBER_ALONE, THRESHOLD, Misfit, refuse_negation, sides
 from .typed_formulas import parsed
@@ -70,9 +71,11 @@ def numbers(text: str, asked_unit: str) -> list[TypedNumber]:
     if _DECIMAL.fullmatch(text):
         return [TypedNumber(value, text) for value in _values(text)]
     if _TUPLE.fullmatch(text):
-        raise ModelError("Python needs a decimal point, as in 0.25. A comma makes two numbers.")
+        raise ModelError(
+            say("Python needs a decimal point, as in 0.25. A comma makes two numbers.")
+        )
     if NOT_FINITE.fullmatch(text):
-        raise Misfit("The answer is a number, and yours is not finite.")
+        raise Misfit(say("The answer is a number, and yours is not finite."))
 
     *earlier, last = sides(text.replace("º", "°").replace("{,}", ",").replace("\\%", "%"))
     before, digits, after = _around_the_number(units.with_per(last))
@@ -96,7 +99,7 @@ def exact(number: sp.Expr) -> Fraction:
     try:
         return Fraction(repr(float(number.xreplace({PI: sp.pi}))))
     except (TypeError, ValueError):
-        raise Misfit("The answer is a number, and yours is not real and finite.") from None
+        raise Misfit(say("The answer is a number, and yours is not real and finite.")) from None
 
 
 def _around_the_number(text: str) -> tuple[str, str, str]:
@@ -111,14 +114,14 @@ def _around_the_number(text: str) -> tuple[str, str, str]:
         end -= 1
     before, after = text[:start], text[end:]
     if re.search("(?<!-)>|[<±]", text):
-        raise ModelError("That is a range of numbers. Give just one.")
+        raise ModelError(say("That is a range of numbers. Give just one."))
     in_a_sum = re.search(r"[\w)] $", before) and re.match(r"\+|- ", text[start:])
     in_a_function = re.search(r"\w[(\[]", before)
     is_prose = _PLAIN_REMARK.fullmatch(before + " " + after.replace("/", " per "))
     if in_a_sum or in_a_function or not is_prose:
         raise _not_a_number(text)
     if NUMBER_ALONE.search(after) or re.match(r"[.,]?[0-9]", after):
-        raise ModelError("That is more than one number. Give just one.")
+        raise ModelError(say("That is more than one number. Give just one."))
     return before, text[start:end].strip(), after
 
 
@@ -128,8 +131,10 @@ def _unclosed(text: str) -> int:
 
 def _not_a_number(text: str) -> Misfit:
     if re.search(r"[*/^+]|\w\(| - ", text):
-        return Misfit("The answer is a number. Put the values in, for example with .subs(values).")
-    return Misfit("The answer is a number. Write just its digits, as in 0.25.")
+        return Misfit(
+            say("The answer is a number. Put the values in, for example with .subs(values).")
+        )
+    return Misfit(say("The answer is a number. Write just its digits, as in 0.25."))
 
 
 def _unit_and_remark(after: str) -> tuple[str, str]:
@@ -154,7 +159,9 @@ def _refuse_other_claims(before: str, remark: str) -> None:
     operation = _OPERATION_BEFORE.search(_ROUGHLY.sub("", before).rstrip(" (["))
     if found := operation or _OTHER_NUMBER.search(f"{before} {remark}"):
         word = found[1]
-        raise ModelError(f"The word '{word}' may change the number. Give the number alone.")
+        raise ModelError(
+            say("The word '{word}' may change the number. Give the number alone.", word=word)
+        )
 
 
 def _refuse_unequal_sides(earlier: list[str], value: Fraction) -> None:
@@ -162,7 +169,7 @@ def _refuse_unequal_sides(earlier: list[str], value: Fraction) -> None:
     for side in filter(_DECIMAL.fullmatch, earlier):
         sizes = [size * other for other in _values(side) for size in (1, 100, Fraction(1, 100))]
         if all(abs(size - value) > abs(value) / 10 for size in sizes):
-            raise ModelError("That is more than one number. Give just one.")
+            raise ModelError(say("That is more than one number. Give just one."))
 
 
 def _scale(typed_unit: str, asked_unit: str) -> Fraction:
@@ -181,8 +188,14 @@ def _scale(typed_unit: str, asked_unit: str) -> Fraction:
 
 def _other_unit(unit: str, asked: str) -> Misfit:
     if asked:
-        return Misfit(f"Your answer is in '{unit}', but the unit here is '{asked}'.")
-    return Misfit(f"This number has no unit. Give it without '{unit}'.")
+        return Misfit(
+            say(
+                "Your answer is in '{unit}', but the unit here is '{asked}'.",
+                unit=unit,
+                asked=say(asked),
+            )
+        )
+    return Misfit(say("This number has no unit. Give it without '{unit}'.", unit=unit))
 
 
 def _values(digits: str) -> list[Fraction]:

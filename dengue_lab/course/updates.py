@@ -19,6 +19,7 @@ from itertools import chain, count
 from pathlib import Path
 from warnings import catch_warnings
 
+from ..words import say, speaking
 from .copies import UPDATED_FROM, Copy
 from .editions import edition, lessons_folder, notebook_bytes, write_new
 from .fingerprints import Cell, Edition, Fingerprint, checks, digest_of, fingerprints_of, text_of
@@ -27,38 +28,17 @@ BROWSER_CELL = "browser-set-up"  # the id of the cell that the browser edition a
 _FIRST_NOTE = "update-note"
 _ALIKE = 0.5  # the share of their words that two texts of the same cell have in common
 _NOT_PYTHON = (SyntaxError, ValueError, RecursionError, MemoryError)
-_NOTES = {
-    "en": {
-        "updated": (
-            "This is the corrected lesson, with your answers and your own cells. Run it from the "
-            "top to see their results. If a cell of yours uses a name that the lesson no longer "
-            "has, it shows an error, and the other cells still run. Your old file is unchanged."
-        ),
-        "edited": (
-            "You edited a cell that has since been changed or removed. Your version follows, "
-            "as text that does not run."
-        ),
-        "imports": "Your own cells use these imports from your old copy.",
-        "withdrawn": "This exercise is no longer in the lesson. It is kept here with your work.",
-    },
-    "id": {
-        "updated": (
-            "Ini pelajaran yang sudah dikoreksi, beserta jawaban dan sel Anda sendiri. Jalankan "
-            "dari atas untuk melihat hasilnya. Jika sel Anda memakai nama yang tidak ada lagi "
-            "dalam pelajaran, sel itu menampilkan galat, dan sel lain tetap berjalan. Berkas lama "
-            "Anda tidak diubah."
-        ),
-        "edited": (
-            "Anda menyunting sel yang kini sudah diubah atau dihapus. Versi Anda ada di bawah "
-            "ini, sebagai teks yang tidak dijalankan."
-        ),
-        "imports": "Sel Anda memakai impor berikut dari salinan lama Anda.",
-        "withdrawn": (
-            "Latihan ini tidak ada lagi dalam pelajaran. Soalnya disimpan di sini bersama "
-            "pekerjaan Anda."
-        ),
-    },
-}
+_UPDATED = (
+    "This is the corrected lesson, with your answers and your own cells. Run it from the "
+    "top to see their results. If a cell of yours uses a name that the lesson no longer "
+    "has, it shows an error, and the other cells still run. Your old file is unchanged."
+)
+_EDITED = (
+    "You edited a cell that has since been changed or removed. Your version follows, "
+    "as text that does not run."
+)
+_IMPORTS = "Your own cells use these imports from your old copy."
+_WITHDRAWN = "This exercise is no longer in the lesson. It is kept here with your work."
 
 
 @dataclass(eq=False)
@@ -213,7 +193,7 @@ def _lost_imports(copy: Copy, work: list[Cell], lesson: list[Cell]) -> list[Cell
     lines = {line for name, line in _imports(copy.cells).items() if name in lost}
     if not lines:
         return []
-    source = "\n".join([f"# {_NOTES[copy.origin.language]['imports']}", *sorted(lines)])
+    source = "\n".join([f"# {say(_IMPORTS)}", *sorted(lines)])
     cell = {"cell_type": "code", "metadata": {"tags": []}, "source": source}
     return [_live(cell | {"execution_count": None, "outputs": []})]
 
@@ -242,35 +222,35 @@ def _in_place(old: Traced, lesson: list[Cell]) -> Cell | None:
     return _live(old.cell) if _same_text(ours, old.was) else None
 
 
-def _beside(old: Traced, notes: dict[str, str]) -> list[Cell]:
+def _beside(old: Traced) -> list[Cell]:
     """The cells that are put in for work which replaces none of today's."""
     if old.cell["id"] == BROWSER_CELL:
         return [old.cell]
     cell = old.cell | {"id": ""}  # or a later update might take it for the lesson's cell of that id
     if old.was is None or old.was.part == "answer":
         return [_live(cell)]
-    return [_note(notes["edited"]), _as_text(cell)]
+    return [_note(say(_EDITED)), _as_text(cell)]
 
 
 def carry_over(copy: Copy, lesson: list[Cell]) -> list[Cell]:
     """Today's cells, with the student's work among them."""
-    notes, traced = _NOTES[copy.origin.language], _trace_back(copy)
+    traced = _trace_back(copy)
     _trace_forward(traced, copy.origin, lesson)
     withdrawn = _withdrawn_questions(traced)
 
     replaced: dict[int, Cell] = {}
     inserted: dict[int, list[Cell]] = defaultdict(list)
-    inserted[1].append(_note(notes["updated"], _FIRST_NOTE))
+    inserted[1].append(_note(say(_UPDATED), _FIRST_NOTE))
     for index, old in enumerate(traced):
         if old in withdrawn:
-            question = f"> {notes['withdrawn']}\n\n{text_of(old.cell)}"
+            question = f"> {say(_WITHDRAWN)}\n\n{text_of(old.cell)}"
             inserted[_slot(index, traced, lesson)].append(old.cell | {"id": "", "source": question})
         elif old.is_work:
             theirs = _in_place(old, lesson)
             if theirs and old.place is not None and old.place not in replaced:
                 replaced[old.place] = theirs | {"id": lesson[old.place].get("id", "")}
             else:
-                inserted[_slot(index, traced, lesson)] += _beside(old, notes)
+                inserted[_slot(index, traced, lesson)] += _beside(old)
 
     work = [*replaced.values(), *chain.from_iterable(inserted.values())]
     inserted[_first_code(lesson)] += _lost_imports(copy, work, lesson)
@@ -285,7 +265,8 @@ def write_update(copy: Copy, version: str) -> Path:
     """The new file. It takes the first name that is free, so nothing is ever replaced."""
     lesson = lessons_folder() / copy.origin.lesson
     notebook = json.loads(edition(lesson, copy.solutions, copy.origin.language))
-    notebook["cells"] = carry_over(copy, notebook["cells"])
+    with speaking(copy.origin.language):
+        notebook["cells"] = carry_over(copy, notebook["cells"])
     notebook["metadata"][UPDATED_FROM] = [*copy.updated_from, copy.signature]
     content = notebook_bytes(notebook)
     stem = re.sub(r"-v\d+\.\d+\.\d+(-\d+)?$", "", copy.path.stem)

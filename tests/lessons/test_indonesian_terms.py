@@ -23,7 +23,7 @@ DROPPED = {
     r"(?<!\*)\bhorizon(nya)?\b": "jangka waktu",
     r"(?<!\()\bjentik": "larva",
 }
-TEXTS = [*sorted(ROOT.glob("translations/id/[0-9]*.po")), ROOT / "README.id.md"]
+TEXTS = [*sorted(ROOT.glob("translations/id/*.po")), ROOT / "README.id.md"]
 
 
 def indonesian_of(path):

@@ -1,13 +1,14 @@
 """Each student's feedback, and the lecturer's page of everyone's reasoning.
 
-Feedback is in the week's language, and holds neither a key nor the lecturer's notes. Whatever a
-student or a class list wrote is escaped, and so stays text.
+`mark` writes both in the week's language. Feedback holds neither a key nor the lecturer's notes.
+Whatever a student or a class list wrote is escaped, and so stays text.
 """
 
 from dataclasses import dataclass
 from html import escape
 
-from ...words import say, speaking
+from ...words import say
+from ..typed import shown_word
 from .marks_file import Cells, mark_in
 from .markup import from_markdown, from_markdown_line, page
 from .returned import ReturnedSheet, Work, Writing
@@ -31,12 +32,6 @@ class Marked:
 
 def feedback_page(week: Week, marked: Marked, cells: Cells) -> str:
     """`cells` are the student's row of the table, with the lecturer's edits."""
-    with speaking(week.language):
-        title = say("Feedback: {week}", week=week.name)
-        return page(title, week.language, _feedback_parts(week, marked, cells))
-
-
-def _feedback_parts(week: Week, marked: Marked, cells: Cells) -> list[str]:
     student = marked.student
     parts = [_paragraph(f"{student.name} ({student.id})")]
     if not marked.copies:
@@ -56,7 +51,7 @@ def _feedback_parts(week: Week, marked: Marked, cells: Cells) -> list[str]:
             *_feedback(marked, number, cells[number]),
             "</article>",
         ]
-    return parts
+    return page(say("Feedback: {week}", week=week.name), week.language, parts)
 
 
 def _feedback(marked: Marked, number: str, cell: str) -> list[str]:
@@ -70,26 +65,25 @@ def _feedback(marked: Marked, number: str, cell: str) -> list[str]:
         if result.reason:
             parts.append(_paragraph(say(result.reason)))
         if result.advice:
-            parts.append(f'<p lang="en">{escape(result.advice)}</p>')
+            parts.append(_paragraph(result.advice))
     if result.mark is None:
         for work in _different_works(marked, number).values():
             parts += [_piece(piece) for piece in work.pieces if piece.kind == "code"]
     return parts
 
 
-@speaking("en")
 def reasoning_page(
     week: Week, everyone: list[Marked], cells: dict[str, Cells], left_out: list[str]
 ) -> str:
-    """For the lecturer, in English like the command. The questions are as they were set."""
+    """For the lecturer. The questions are as they were set."""
     links = [
         f'<li><a href="#q{escape(question.number)}">{from_markdown_line(question.title)}</a></li>'
         for question in week.questions
     ]
     parts = ["<nav><ul>", *links, "</ul></nav>"]
     missing = [f"{one.student.id} {one.student.name}" for one in everyone if not one.copies]
-    parts += _list("No sheet", [escape(name) for name in missing])
-    parts += _list("Files that were not marked", [escape(line) for line in left_out])
+    parts += _list(say("No sheet"), [escape(name) for name in missing])
+    parts += _list(say("Files that were not marked"), [escape(line) for line in left_out])
     for question in week.questions:
         parts.append(
             f'<h2 id="q{escape(question.number)}">{from_markdown_line(question.title)}</h2>'
@@ -97,10 +91,12 @@ def reasoning_page(
         parts.append(from_markdown(question.statement))
         task = week.students[0].tasks[question.number]
         if task.numbers:
-            parts.append(_aside("These are the lesson's numbers. Each student had their own."))
+            parts.append(_aside(say("These are the lesson's numbers. Each student had their own.")))
         elif task.key:
             parts.append(_aside(_numbers_and_key(task, question)))
-        parts += _list("Marking scheme", [from_markdown_line(line) for line in question.scheme])
+        parts += _list(
+            say("Marking scheme"), [from_markdown_line(line) for line in question.scheme]
+        )
         brief = []
         for marked in everyone:
             cell = cells[marked.student.id][question.number]
@@ -108,8 +104,8 @@ def reasoning_page(
                 parts += _reasoning(marked, question, cell)
             elif marked.copies:
                 brief.append(_in_one_line(marked, question, cell))
-        parts += _list("Nothing more to read", brief)
-    return page(f"Reasoning: {week.name}", "en", parts)
+        parts += _list(say("Nothing more to read"), brief)
+    return page(say("Reasoning: {week}", week=week.name), week.language, parts)
 
 
 def _has_reading(marked: Marked, number: str) -> bool:
@@ -129,7 +125,7 @@ def _in_one_line(marked: Marked, question: Question, cell: str) -> str:
     for piece in marked.copies[0].works[question.number].pieces:
         parts.append(f"<code>{escape(piece.text)}</code>")
     if result.read and result.mark != 1:
-        parts.append(f"Answer: <code>{escape(result.read)}</code>")
+        parts.append(f"{escape(say('Answer:'))} <code>{escape(result.read)}</code>")
         if task.numbers:
             parts.append(f"({escape(_numbers_and_key(task, question))})")
     return " ".join(parts)
@@ -146,11 +142,12 @@ def _reasoning(marked: Marked, question: Question, cell: str) -> list[str]:
     if task.numbers:
         parts.append(_aside(_numbers_and_key(task, question)))
     if result.read:
-        parts.append(_answer("Answer:", result.read))
+        parts.append(_answer(say("Answer:"), result.read))
     works = _different_works(marked, question.number)
     for file, work in works.items():
         if len(works) > 1:
-            parts.append(_aside(f"In {file}: {work.answer or 'no recorded answer'}"))
+            answer = work.answer or say("no recorded answer")
+            parts.append(_aside(say("In {file}: {answer}", file=file, answer=answer)))
         parts += map(_piece, work.pieces)
     return [*parts, "</article>"]
 
@@ -164,8 +161,8 @@ def _for_lecturer(result: Result, cell: str) -> str:
 def _numbers_and_key(task: Task, question: Question) -> str:
     numbers = [f"{name} = {value:g}" for name, value in task.numbers.items()]
     key = task.key[question.kind]
-    shown = f"{key:.6g}" if isinstance(key, float) else key
-    return "; ".join([*numbers, f"key: {shown}"])
+    shown = f"{key:.6g}" if isinstance(key, float) else shown_word(key)
+    return "; ".join([*numbers, say("key: {key}", key=shown)])
 
 
 def _different_works(marked: Marked, number: str) -> dict[str, Work]:
@@ -200,7 +197,8 @@ def _colour(cell: str) -> str:
 
 def _piece(piece: Writing) -> str:
     if piece.kind == "picture":
-        return f'<img alt="A picture from the sheet" src="{escape(piece.text)}">'
+        description = say("A picture from the sheet")
+        return f'<img alt="{escape(description)}" src="{escape(piece.text)}">'
     if piece.kind == "reasoning":
         return f'<p class="reasoning">{escape(piece.text)}</p>'
     return f'<pre class="{escape(piece.kind)}">{escape(piece.text)}</pre>'
@@ -222,4 +220,4 @@ def _list(heading: str, items: list[str]) -> list[str]:
     """`items` are HTML. With none, there is no heading either."""
     if not items:
         return []
-    return [f"<h3>{heading}</h3>\n<ul>", *(f"<li>{item}</li>" for item in items), "</ul>"]
+    return [f"<h3>{escape(heading)}</h3>\n<ul>", *(f"<li>{item}</li>" for item in items), "</ul>"]

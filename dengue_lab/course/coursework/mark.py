@@ -2,6 +2,7 @@
 
 No student's code is run. The marks are worked out from all that has been handed in so far, and
 each student's newest sheet counts. Nothing is written until the table of marks has been read.
+The notes and the pages are in the week's language. No mark depends on it.
 """
 
 import re
@@ -10,6 +11,7 @@ from itertools import chain
 from pathlib import Path
 
 from ...errors import ModelError
+from ...words import say, speaking, translatable
 from .class_list import file_stem
 from .feedback import Marked, feedback_page, reasoning_page
 from .handed_in import files_in
@@ -23,12 +25,18 @@ from .week import KEY_FILE, Student, Week, read_week, replace_file
 _OUR_FILES = ("sheets", "solutions", "feedback", "reasoning.html", KEY_FILE, MEMORY_FILE)
 _TRIAL = "the week's own solutions"  # a source that the next marking forgets
 _LONGEST_LINE = 400
+_IN_ANOTHERS_FOLDER = translatable("The file from {named}'s folder is {owner}'s sheet.")
+_UNDER_ANOTHERS_NAME = translatable("The file named after {named} is {owner}'s sheet.")
+_EARLIER_WORK = "The newest sheet leaves {exercises} blank, so the earlier work counts."
+_PERHAPS = "No sheet. Perhaps it is '{name}', which was not marked: {problem}."
 
 
 def mark(week_folder: Path, handed_in: Path, out: Path | None = None) -> str:
     """Mark a folder or a zip of sheets into `out`, or WEEK/marks.csv. Gives the summary."""
     try:
-        return _mark(week_folder, handed_in, out or week_folder / "marks.csv")
+        week = read_week(week_folder)
+        with speaking(week.language):
+            return _mark(week, week_folder, handed_in, out or week_folder / "marks.csv")
     except OSError as error:
         raise ModelError(
             f"'{error.filename2 or error.filename}' cannot be used: {error.strerror}. "
@@ -36,8 +44,7 @@ def mark(week_folder: Path, handed_in: Path, out: Path | None = None) -> str:
         ) from None
 
 
-def _mark(folder: Path, handed_in: Path, out: Path) -> str:
-    week = read_week(folder)
+def _mark(week: Week, folder: Path, handed_in: Path, out: Path) -> str:
     memory = read_memory(folder, week)
     table = _table_name(folder, out, memory)
 
@@ -143,11 +150,11 @@ def _about_strays(week: Week, memory: Memory) -> dict[str, Stray]:
             continue
         if stray.names_owner and memory.newest(stray.named):
             continue  # one student may well hand in a folder for several
-        named = who[stray.named]
-        place = f"from {named}'s folder" if stray.in_folder else f"named after {named}"
+        sentence = _IN_ANOTHERS_FOLDER if stray.in_folder else _UNDER_ANOTHERS_NAME
+        fact = say(sentence, named=who[stray.named], owner=who[stray.owner])
         counts = any(copy.file == stray.file for copy in memory.newest(stray.owner))
-        outcome = "It is marked as that." if counts else "It replaces nothing."
-        notes[f"The file {place} is {who[stray.owner]}'s sheet. {outcome}"] = stray
+        outcome = say("It is marked as that." if counts else "It replaces nothing.")
+        notes[f"{fact} {outcome}"] = stray
     return notes
 
 
@@ -169,9 +176,9 @@ def _row(week: Week, versions: list[Marked], memory: Memory, strays: dict[str, S
     notes = [] if newest.copies else [_about_missing(newest.student, memory)]
     notes += [note for note, one in strays.items() if newest.student.id in (one.owner, one.named)]
     if len(newest.copies) > 1:
-        notes.append(f"{len(newest.copies)} copies were handed in.")
+        notes.append(say("{count} copies were handed in.", count=len(newest.copies)))
     if newest.kept:
-        notes.append(f"The newest sheet leaves {newest.kept} blank, so the earlier work counts.")
+        notes.append(say(_EARLIER_WORK, exercises=newest.kept))
     ours = OurRow(row, [Note(text) for text in notes])
     for number, result in newest.results.items():
         ours.marks[number] = "" if result.mark is None else str(result.mark)
@@ -180,7 +187,8 @@ def _row(week: Week, versions: list[Marked], memory: Memory, strays: dict[str, S
             ours.notes.append(Note(f"{number}: {result.note}", until_marked))
         earlier = {version.results[number].mark for version in older} - {None, result.mark}
         for mark in sorted(map(str, earlier)):
-            ours.notes.append(Note(f"{number}: An earlier sheet got {mark}."))
+            note = say("An earlier sheet got {mark}.", mark=mark)
+            ours.notes.append(Note(f"{number}: {note}"))
     return ours
 
 
@@ -191,8 +199,8 @@ def _about_missing(student: Student, memory: Memory) -> str:
     for files in memory.left_out.values():
         for name, problem in files.items():
             if theirs.search(name):
-                return f"No sheet. Perhaps it is '{name}', which was not marked: {problem}."
-    return "No sheet."
+                return say(_PERHAPS, name=name, problem=problem)
+    return say("No sheet.")
 
 
 def _write_pages(
@@ -250,7 +258,7 @@ def _summary(
             if result.mark is not None or merged.cells[marked.student.id][number].strip():
                 continue
             if marked.student.tasks[number].key:
-                waiting.append(f"{who}, {number}: {result.reason}")
+                waiting.append(f"{who}, {number}: {result.note}")
             else:
                 projects += 1
 

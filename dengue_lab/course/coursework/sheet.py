@@ -25,7 +25,9 @@ from IPython.display import display
 
 from ...errors import ModelError
 from ...formulas.printing.markdown import escaped
+from ...words import say
 from ..answer_text import as_text
+from ..exercises import heading
 from ..judging import reading
 from ..notebook import install_advice
 
@@ -94,15 +96,18 @@ class Sheet:
         if exercise not in self._questions:
             raise ModelError(f"This sheet has no exercise {exercise!r}. Undo your change to it.")
         record = Record(exercise, as_text(answer), self._running)
-        shown = f"**Exercise {escaped(exercise)}:** {self._receipt(exercise, record.answer)}"
+        shown = f"**{escaped(heading(exercise))}** {self._receipt(exercise, record.answer)}"
         display({"text/plain": record.line(), "text/markdown": shown}, raw=True)
 
     def _receipt(self, exercise: str, answer: str) -> str:
         question = self._questions[exercise]
         if not answer:
-            return "not answered yet."
+            return say("not answered yet.")
         try:
             read = answer if question["kind"] == "project" else reading(answer, question)
         except ModelError as error:
-            return f"We cannot read that. {escaped(error)} Mend it, and run this cell again."
-        return f"Save the sheet to keep your answer. We read it as **{escaped(read)}**"
+            mend = say("Mend it, and run this cell again.")
+            return f"{say('We cannot read that.')} {escaped(error)} {mend}"
+        return say(
+            "Save the sheet to keep your answer. We read it as **{read}**", read=escaped(read)
+        )

@@ -7,12 +7,13 @@ import json
 from typing import Any
 
 from ...formulas.printing.markdown import escaped
-from ...words import say
-from ..editions import USES_PANDAS, notebook_bytes
+from ...words import say, translatable
+from ..editions import notebook_bytes, with_language_call
 from ..judging import public_part
 from .prepared import IMPORTS, Page
 from .sheet import FORMAT, METADATA, REASONING
 from .week import Student, Task, Week
+from .working import comments_in
 
 Cell = dict[str, Any]
 
@@ -31,14 +32,6 @@ _OTHER_NUMBERS = (
 )
 
 _SET_UP = """\
-import sys
-
-if sys.platform == "emscripten":  # the browser edition
-    import piplite
-
-    await piplite.install({packages})
-    import dengue_lab.browser
-
 {imports}
 from dengue_lab.course.coursework.sheet import Sheet
 
@@ -54,10 +47,10 @@ sheet = Sheet(
 
 
 def sheet_bytes(week: Week, student: Student, pages: list[Page], solved: bool) -> bytes:
-    """The questions of one lesson stand together, under its model."""
+    """In the current language. The questions of one lesson stand together, under its model."""
     cells = [
         _cell("markdown", "title", "frame", _title(week, student, solved)),
-        _cell("code", "set-up", "frame", _set_up(week, student, pages)),
+        _cell("code", "set-up", "frame", _set_up(week, student)),
     ]
     for lesson in dict.fromkeys(page.lesson for page in pages):
         together = [page for page in pages if page.lesson == lesson]
@@ -85,17 +78,13 @@ def _title(week: Week, student: Student, solved: bool) -> str:
     return "\n\n".join([*parts, say(_INSTRUCTIONS)])
 
 
-def _set_up(week: Week, student: Student, pages: list[Page]) -> str:
+def _set_up(week: Week, student: Student) -> str:
     questions = []
     for number, task in student.tasks.items():
         question = public_part(task.key) if task.key else {"kind": "project"}
         filled = {name: part for name, part in question.items() if part}
         questions.append(f'        "{number}": {json.dumps(filled, ensure_ascii=False)},')
-    packages = ["dengue-lab"]
-    if any(_needs_pandas(page) for page in pages):
-        packages += ["openpyxl", "pandas"]
-    return _SET_UP.format(
-        packages=json.dumps(packages),
+    code = _SET_UP.format(
         imports=IMPORTS,
         format=FORMAT,
         week=json.dumps(week.stamp),
@@ -103,22 +92,18 @@ def _set_up(week: Week, student: Student, pages: list[Page]) -> str:
         language=json.dumps(week.language),
         questions="\n".join(questions),
     )
-
-
-def _needs_pandas(page: Page) -> bool:
-    """A project may take the student anywhere."""
-    code = "\n".join([page.model_code, page.given_code, page.working, page.exercise.code])
-    return page.exercise.number in page.setting.schemes or bool(USES_PANDAS.search(code))
+    return with_language_call(code, week.language)
 
 
 def _question(page: Page, task: Task, solved: bool) -> list[Cell]:
     exercise, number = page.exercise, page.exercise.number
-    advice = exercise.advice or "your main finding, in one sentence between quotes"
+    advice = exercise.advice or translatable("your main finding, in one sentence between quotes")
     answer, reasoning = f"answer = None  # {advice}", say(REASONING)
     if solved:
         answer = page.solution_code(task.numbers)
         if not task.key:  # a project has no single answer
-            answer = _showing_its_result(answer) + '\nanswer = "See the reasoning."'
+            finding = json.dumps(say("See the reasoning."), ensure_ascii=False)
+            answer = f"{_showing_its_result(answer)}\nanswer = {finding}"
         if task.numbers:
             reasoning += f"\n\n{say(_OTHER_NUMBERS)}\n\n> {exercise.statement}"
         reasoning += f"\n\n{exercise.explanation}"
@@ -146,4 +131,14 @@ def _showing_its_result(code: str) -> str:
 def _cell(kind: str, name: str, role: str, text: str, exercise: str = "") -> Cell:
     traces = {"role": role, "exercise": exercise} if exercise else {"role": role}
     cell = {"cell_type": kind, "id": name, "metadata": {METADATA: traces}, "source": text}
-    return cell | {"execution_count": None, "outputs": []} if kind == "code" else cell
+    if kind != "code":
+        return cell
+    return cell | {"source": _with_comments_said(text), "execution_count": None, "outputs": []}
+
+
+def _with_comments_said(code: str) -> str:
+    lines = code.split("\n")
+    for number, comment in comments_in(code).items():
+        before, _, _ = lines[number].rpartition(comment)
+        lines[number] = before + " ".join(say(comment).splitlines())
+    return "\n".join(lines)

@@ -13,13 +13,16 @@ from functools import cache
 from typing import Any
 
 from ...errors import ModelError
+from ...words import translatable
 from ..judging import USUAL_TOLERANCE
 from .lessons import Exercise
 from .questions.parts import Own, OwnKey, Setting, Varied
 from .week import Task
 
 _MOST_DRAWS = 1000
-_LESSONS_ANSWER = "That is the answer for the lesson's numbers. Your sheet has its own."
+_LESSONS_ANSWER = translatable(
+    "That is the answer for the lesson's numbers. Your sheet has its own."
+)
 # A whole number of a text: not a part of 4.2, of R_0 or of x^2. It may be 4,000 or 4 000.
 _NUMBER = re.compile(r"(?<![\w.^])\d+(?:[,\u00a0]\d{3}\b)*(?:\.\d+)?(?!\d)")
 

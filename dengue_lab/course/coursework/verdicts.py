@@ -11,14 +11,15 @@ from functools import cached_property
 from typing import Any
 
 from ...errors import ModelError
-from ...words import translatable
+from ...words import say, translatable
 from ..exercises import judge, public_part, reading
+from ..typed_numbers import numbers
 from .returned import CellState, Work
 from .week import Question, Task
 
 Key = dict[str, Any]
 
-# These go into the notes in English, and into the feedback in the week's language.
+# These go into the notes and the feedback.
 NO_ANSWER = translatable("There is no answer.")
 ONLY_REASONING = translatable("There is no answer, but there is reasoning.")
 ONLY_WORKING = translatable("There is no answer, but there is working.")
@@ -37,7 +38,7 @@ REASONS = {
     CellState.SEVERAL: translatable("Several cells give different answers."),
 }
 # This is only for the lecturer. In a large class it is often chance, so it names nobody.
-FITS_ANOTHER = "The answer is right for another student's numbers."
+FITS_ANOTHER = translatable("The answer is right for another student's numbers.")
 
 
 @dataclass(frozen=True)
@@ -45,12 +46,12 @@ class Result:
     mark: int | None
     reason: str = ""  # one of the sentences above
     read: str = ""  # the answer as it was read, or as it was typed if it could not be
-    advice: str = ""  # the check's, in English
+    advice: str = ""  # the check's, in the language of the marking
     fits_another: bool = False
 
     @property
     def note(self) -> str:
-        return FITS_ANOTHER if self.fits_another else self.reason
+        return say(FITS_ANOTHER if self.fits_another else self.reason)
 
 
 class Marker:
@@ -93,18 +94,18 @@ class Marker:
             return Result(None, UNDECIDED, read)
         if verdict.correct:
             return Result(1, read=read)
-        others = self._nearest_keys(read) if task.numbers else []
+        others = self._nearest_keys(task, answer) if task.numbers else []
         fits_another = any(judge(key, answer).correct for key in others)
         return Result(0, read=read, advice=verdict.advice, fits_another=fits_another)
 
-    def _nearest_keys(self, read: str) -> list[Key]:
+    def _nearest_keys(self, task: Task, answer: str) -> list[Key]:
         """The keys that could accept the answer: for a number, the next below and above."""
         if self._question.kind != "number":
             return self._different_keys
         keys, nearest = self._keys_by_value, []
         values = list(keys)
-        for value in map(float, read.split(" or ")):
-            place = bisect(values, value)
+        for number in numbers(answer, task.key.get("unit", "")):
+            place = bisect(values, float(number.value))
             for near in values[max(place - 1, 0) : place + 1]:
                 nearest += keys[near]
         return nearest

@@ -8,8 +8,10 @@ not `x.append(...)`; the tests run every slice that a sheet uses.
 
 import ast
 import symtable
+import tokenize
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from io import StringIO
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,6 +76,13 @@ def needed_for(names: Iterable[str], lesson: Sequence[CodeStatement]) -> list[Co
             wanted = (wanted - statement.sets) | statement.reads
             needed.append(statement)
     return needed[::-1]
+
+
+def comments_in(code: str) -> dict[int, str]:
+    """The words of each comment, by the index of its line."""
+    tokens = tokenize.generate_tokens(StringIO(code).readline)
+    comments = [token for token in tokens if token.type == tokenize.COMMENT]
+    return {one.start[0] - 1: words for one in comments if (words := one.string.strip("# "))}
 
 
 def as_code(statements: Iterable[CodeStatement]) -> str:

@@ -142,7 +142,7 @@ def test_a_sheet_shows_how_it_read_each_answer_and_not_whether_it_is_right(tmp_p
     assert not re.search("Correct|Not yet|fogging", " ".join(shown.values()))
 
 
-def test_a_sheet_imports_nothing_that_the_browser_edition_lacks():
+def test_an_english_sheet_imports_nothing_that_it_does_not_need():
     probe = (
         "import sys, dengue_lab.course.coursework.sheet;"
         "sys.exit(bool({'pandas', 'polib', 'openpyxl', 'mistune'} & {*sys.modules}))"
