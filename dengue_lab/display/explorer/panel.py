@@ -274,14 +274,12 @@ class Panel(widgets.VBox):  # type: ignore[misc]
             self._write([say("Saved as {path}, beside the notebook.", path=self.save_csv(path))])
         except ModelError as error:  # a folder that cannot be written need not stop the download
             self._write([str(error)], _RED)
+        link = f'{self._words.value}<a download="{path}" href="{address}">'
         words = escape(say("If no download starts, use this link."))
-        style = "text-decoration:underline"
-        link = f'<a download="{path}" href="{address}" style="{style}">{words}</a>'
-        shown = self._words.value + link
         # A widget runs no <script>, but it does run an image's handler. That is taken away at
         # once, or the file would come again whenever the page shows the panel anew.
-        self._words.value = shown + '<img hidden src="data:," onerror="previousSibling.click()">'
-        self._words.value = shown
+        self._words.value = f'{link}<img src="data:," onerror="this.parentNode.click()"></a>'
+        self._words.value = f"{link}<u>{words}</u></a>"
 
     def _draw_soon(self) -> None:
         """Changes that arrive before the drawing share one frame, so none is stale."""
