@@ -69,7 +69,7 @@ HEADER = Row(
     translatable("note"),
 )
 # In pixels. On a phone they make three lines: the claim, the comparison with its verdict, the note.
-_WIDTHS = (100, 190, 95, 95, 100, 220)
+_WIDTHS = (95, 195, 95, 100, 95, 220)
 _QUOTED = re.compile(
     r"> \*Ledger(, (?P<place>.*?))?:\* (?P<claim>.*?)\. "
     r"(Printed: (?P<printed>.*?)\. ?)?(Computed: (?P<computed>.*?)\.)? "

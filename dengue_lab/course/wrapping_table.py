@@ -25,9 +25,9 @@ def _row(tag: str, texts: Sequence[str], widths: Sequence[int]) -> str:
     cells = ""
     for text, width in zip(texts, widths, strict=True):
         if text.startswith("$"):  # a formula cannot wrap, so it takes the room that it needs
-            size = f"flex:{width} 1 auto;min-width:{width}px;overflow-x:auto"
+            size = f"flex:{width} 1 auto;min-width:{width}px;overflow-x:auto;overflow-y:hidden"
         else:
-            size = f"flex:{width} 1 {width}px;min-width:0"
+            size = f"flex:{width} 1 {width}px;max-width:100%"
         style = f"{size};box-sizing:border-box;padding:1px 6px;text-align:left"
         cells += f'<{tag} style="{style}">{text}</{tag}>'
     return f'<tr\nstyle="display:flex;flex-wrap:wrap;padding:4px 0">{cells}</tr>'

@@ -88,10 +88,10 @@ class Control:
         low, high = self._scaled(low), self._scaled(high)
         step = (high - low) / 200
         self.slider = kind(value=value, min=low, max=high, step=step, **options)
-        self.box = widgets.FloatText(step=None, layout={"flex": "0 0 124px", "width": "124px"})
+        self.box = widgets.FloatText(step=None, layout={"flex": "0 0 132px", "width": "132px"})
         text = f'<div style="line-height:1.3">{escape(words)}</div>'
         label = widgets.HTML(text, layout={"flex": "1 1 330px", "min_width": "0"})
-        title = widgets.HTML(symbol, layout={"flex": "0 0 64px", "overflow": "hidden"})
+        title = widgets.HTML(symbol, layout={"flex": "0 0 min(64px, 11vw)"})
         layout = {"flex": "0 0 auto", "flex_flow": "row wrap-reverse", "align_items": "center"}
         self.row = widgets.HBox([title, self.slider, self.box, label], layout=layout)
         self.show(value)
