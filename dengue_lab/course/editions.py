@@ -9,6 +9,8 @@ from typing import Any
 
 from ..errors import ModelError
 from ..words import LANGUAGES as LANGUAGES
+from ..words import speaking
+from .saved_outputs import with_outputs_retold
 from .translation import read_catalogue, translate
 
 # The browser edition loads pandas only for a lesson or a sheet whose code matches this.
@@ -76,12 +78,16 @@ def edition(lesson: Path, solutions: bool, language: str) -> bytes:
     catalogue = read_catalogue(translations_folder() / language / f"{lesson.stem}.po")
 
     def translated(cells: list[Any]) -> list[Any]:
-        return set_to_speak([translate(cell, catalogue) for cell in cells], language)
+        with speaking(language):
+            cells = [with_outputs_retold(translate(cell, catalogue)) for cell in cells]
+        return set_to_speak(cells, language)
 
     try:
         if catalogue:
             content = _with_cells(content, translated)
         return content if solutions else without_solutions(content)
+    except ModelError:  # it names a slip in a PO file
+        raise
     except (ValueError, KeyError):
         raise ModelError(f"'{lesson}' is damaged: it cannot be read as a notebook.") from None
 

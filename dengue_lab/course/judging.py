@@ -26,6 +26,7 @@ from .typed_numbers import TypedNumber, exact, numbers
 
 USUAL_TOLERANCE = 0.005  # of a number, unless its key has an "rtol"
 KINDS = ("number", "formula", "word")
+BLANK = "not answered yet."
 Key = Mapping[str, Any]
 
 _LONGEST_READING = 300
@@ -120,7 +121,7 @@ def judge(key: Key, answer: Any) -> Verdict:
     """
     text = as_text(answer)
     if not text:
-        return Verdict(None, say("not answered yet."), readable=False)
+        return Verdict(None, say(BLANK), readable=False)
     try:
         text = _checked_text(text)
         if "word" in key:

@@ -1,12 +1,14 @@
 """The Indonesian edition is whole and up to date, and the check of it can fail."""
 
 import json
+import re
 import runpy
 from pathlib import Path
 
 import nbformat
 import polib
 import pytest
+from nbclient import NotebookClient
 from support import LESSONS, ROOT, need
 
 import dengue_lab as dl
@@ -102,6 +104,22 @@ def test_an_update_keeps_the_old_translation_beside_the_old_english():
         assert entry.fuzzy and entry.tcomment == "a note"
 
 
+def markdown_of(output):
+    return output.get("data", {}).get("text/markdown", "")
+
+
+def test_the_saved_checks_and_ledger_are_those_of_an_indonesian_run(tmp_path):
+    saved, run = (nbformat.reads(edition(LESSONS[1], True, "id").decode(), 4) for _ in range(2))
+    NotebookClient(run, timeout=300, resources={"metadata": {"path": tmp_path}}).execute()
+    shown = [
+        [out.data for cell in lesson.cells for out in cell.get("outputs", []) if markdown_of(out)]
+        for lesson in (saved, run)
+    ]
+    assert shown[0] == shown[1]
+    for words in ("Latihan 1.1: belum dijawab", "Kesimpulan: berhasil", "letak dalam makalah"):
+        assert words in str(shown[0])
+
+
 @pytest.mark.parametrize("handout", [False, True])
 def test_the_editions_differ_only_in_their_language(tmp_path, handout):
     for language in ("en", "id"):
@@ -117,6 +135,9 @@ def test_the_editions_differ_only_in_their_language(tmp_path, handout):
         first.source = imports + rest
         for one, other in zip(english.cells, indonesian.cells, strict=True):
             assert (one.source == other.source) == (one.cell_type == "code")
+            for saved, retold in zip(one.pop("outputs", []), other.pop("outputs", []), strict=True):
+                is_ours = re.search(r"^\*\*Exercise |Verdict: |\(reproduced: ", markdown_of(saved))
+                assert (saved != retold) == bool(is_ours)
             assert {**one, "source": ""} == {**other, "source": ""}
         text = "".join(cell.source for cell in indonesian.cells)
         assert ("<summary>Pembahasan" in text) != handout and "<summary>Petunjuk" in text

@@ -28,7 +28,7 @@ from ...formulas.printing.markdown import escaped
 from ...words import say
 from ..answer_text import as_text
 from ..exercises import heading
-from ..judging import reading
+from ..judging import BLANK, reading
 from ..notebook import install_advice
 
 FORMAT = 1
@@ -102,7 +102,7 @@ class Sheet:
     def _receipt(self, exercise: str, answer: str) -> str:
         question = self._questions[exercise]
         if not answer:
-            return say("not answered yet.")
+            return say(BLANK)
         try:
             read = answer if question["kind"] == "project" else reading(answer, question)
         except ModelError as error:

@@ -3,6 +3,7 @@
 import html
 import json
 import re
+from functools import cache
 
 import nbformat
 import pytest
@@ -11,6 +12,8 @@ from marking import ANI, BUDI, CITRA, NAMES, answer_cell, hand_in, make_week, ma
 from nbclient import NotebookClient
 
 import dengue_lab as dl
+from dengue_lab import words
+from dengue_lab.course import editions
 from dengue_lab.course.coursework.assign import assign
 from dengue_lab.course.coursework.lessons import lesson_files, read_lesson
 from dengue_lab.course.coursework.working import comments_in
@@ -92,3 +95,19 @@ def test_marking_gives_the_same_marks_and_speaks_the_weeks_language(tmp_path, ow
         markup = r"<style.*?</style>|<math.*?</math>|<(pre|code).*?</\1>|<[^>]*>"
         text = html.unescape(re.sub(markup, " ", page.read_text(encoding="utf-8"), flags=re.S))
         assert not foreign_words(text, NAMES, CITRA, as_set), page.name
+
+
+def test_a_slip_in_a_po_file_is_named_and_changes_no_mark(tmp_path, monkeypatch):
+    week = make_week(tmp_path / "week3", language="id")
+    hand_in(week, {"a": sheet(ANI)})
+    before = {name: (week / name).read_bytes() for name in ("marks.csv", "marking.json")}
+    (tmp_path / "id").mkdir()
+    (tmp_path / "id/checks.po").write_text('msgid "Correct."\nmsgstr "Benar.\n')
+    (tmp_path / "id/00_start_here.po").write_text('msgid "One"\nmsgstr "Satu"\n')
+    monkeypatch.setattr(editions, "translations_folder", lambda: tmp_path)
+    monkeypatch.setattr(words, "_catalogue", cache(words._catalogue.__wrapped__))
+    with pytest.raises(dl.ModelError, match="checks.po, line 2"):
+        hand_in(week, {})
+    assert before == {name: (week / name).read_bytes() for name in before}
+    with pytest.raises(dl.ModelError, match="checks.po, line 2"):
+        editions.edition(lesson_files()[0], True, "id")
