@@ -12,7 +12,7 @@ from functools import cache
 from .errors import ModelError
 
 LANGUAGES = ("en", "id")
-CATALOGUES = ("checks", "coursework", "panel")  # the PO files that are not a lesson's
+CATALOGUES = ("browser", "checks", "coursework", "panel")  # the PO files that are not a lesson's
 _current = "en"  # not a ContextVar, since a slider's callback must see what a cell has set
 
 

@@ -19,6 +19,7 @@ from functools import cache
 from importlib import import_module
 from pathlib import Path
 
+import browser_words
 import polib
 
 from dengue_lab.course.coursework.lessons import lesson_files, read_lesson
@@ -173,6 +174,8 @@ def has_words(text: str) -> bool:
 
 def home_of(module: Path) -> str:
     """The name of the PO file that has a module's sentences."""
+    if module.name == "browser.py":
+        return "browser"
     if "display" in module.parts or module.name == "ledger.py":
         return "panel"
     return "coursework" if "coursework" in module.parts else "checks"
@@ -182,6 +185,7 @@ def home_of(module: Path) -> str:
 def sentences() -> dict[str, list[str]]:
     """What the package says, by PO file. A sentence that two share stands only in the first."""
     found = {"checks": [*in_keys()], "coursework": [*on_sheets()], "panel": []}
+    found["browser"] = list(browser_words.WORDS.values())
     for path in sorted(PACKAGE.rglob("*.py")):
         found[home_of(path.relative_to(PACKAGE))] += said_in(path)
     homes: dict[str, str] = {}

@@ -1,0 +1,70 @@
+// What a page asks of service-worker.js. Over plain HTTP a browser allows no such worker.
+
+export const SITE = new URL("../../", import.meta.url).href;
+const WORKER = `${SITE}service-worker.js`;
+const workers = navigator.serviceWorker;
+
+const isInControl = () => workers.controller?.scriptURL === WORKER;
+
+/** True when the worker is active, and false if it could not be installed. */
+export function activated(worker) {
+  return new Promise((settle) => {
+    const look = () => {
+      if (["activated", "redundant"].includes(worker.state)) settle(worker.state === "activated");
+    };
+    worker.addEventListener("statechange", look);
+    look();
+  });
+}
+
+/** The worker's registration, once it serves this page. Null if there can be none. */
+export async function connect() {
+  if (!workers) return null;
+  try {
+    if (isInControl()) return await workers.getRegistration(SITE);
+    // Earlier releases had JupyterLite's own worker, whose narrower scope would win.
+    const earlier = await workers.getRegistration(`${SITE}run/`);
+    if (earlier?.scope === `${SITE}run/`) await earlier.unregister();
+    const registration = await workers.register(WORKER);
+    const worker = registration.active ?? registration.waiting ?? registration.installing;
+    if (!(await activated(worker))) return null;
+    while (!isInControl()) {
+      const changed = new Promise((go) => workers.addEventListener("controllerchange", go));
+      worker.postMessage("serve this page"); // a forced reload goes round the worker
+      await changed;
+    }
+    return registration;
+  } catch (error) {
+    console.warn(error);
+    return null;
+  }
+}
+
+/** The site's files that are not stored yet, each with its path, size and part. */
+export const missing = async () => (await fetch(`${SITE}missing.json`)).json();
+
+/** Fetch the files, so that the worker stores them. One that fails is still missing afterwards. */
+export async function keep(files, onEach = () => {}) {
+  const waiting = [...files];
+  async function fetchInTurn() {
+    for (let file; (file = waiting.shift()); ) {
+      try {
+        const answer = await fetch(file.address);
+        await answer.arrayBuffer();
+        if (answer.ok) onEach(file);
+      } catch (error) {
+        console.warn(error);
+      }
+    }
+  }
+  await Promise.all([fetchInTurn(), fetchInTurn(), fetchInTurn()]);
+}
+
+/** Store these parts, and the page, whose first files came before the worker. True if all is. */
+export async function keepThisPage(parts) {
+  const loaded = [location.href, ...performance.getEntriesByType("resource").map((r) => r.name)];
+  const addresses = loaded.map((name) => name.split(/[?#]/)[0].replace(/\/$/, "/index.html"));
+  const wanted = (file) => parts.includes(file.part) || addresses.includes(file.address);
+  await keep((await missing()).filter(wanted));
+  return !(await missing()).some(wanted);
+}
