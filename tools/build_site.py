@@ -1,18 +1,21 @@
 """Build the static site in build/site: a front page, lessons and manual in each language.
 
 python tools/build_site.py
+python tools/build_site.py --pages-only    without the browser edition, so without Pyodide
 
-It needs the site extra, and npm. The pages work offline. So does the browser edition, in
-build/site/run, if DENGUE_LAB_PYODIDE names a local copy of Pyodide.
+It needs the site extra, and Node.js with npm. tools/pyodide_release.py says where Pyodide is found.
 """
 
+import argparse
 import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 import build_browser
+import build_offline
 import nbformat
+import pyodide_release
 from site_links import publish
 
 from dengue_lab.course.editions import copy_lessons
@@ -40,6 +43,7 @@ EDITIONS = {
         "not_needed": "Untuk belajar [di situs ini](index.md), Anda tidak perlu memasang apa pun.",
     },
 }
+FRONT_PAGES = {language: f"{this['folder']}index.html" for language, this in EDITIONS.items()}
 
 
 def fetch(*packages: str) -> None:
@@ -110,10 +114,15 @@ def build_pages() -> None:
 
 
 def main() -> int:
-    local = build_browser.local_pyodide()
-    fetch("mathjax@3.2.2", f"pyodide@{build_browser.PYODIDE}")  # the latter for its lock file
+    parser = argparse.ArgumentParser(usage=__doc__)
+    parser.add_argument("--pages-only", action="store_true")
+    pyodide = None if parser.parse_args().pages_only else pyodide_release.release()
+    fetch("mathjax@3.2.2")
     build_pages()
-    build_browser.build(SITE / "run", BUILD / "browser", local or NPM / "pyodide", bool(local))
+    if pyodide:
+        build_browser.build(SITE / "run", BUILD / "browser", pyodide, FRONT_PAGES)
+        build_offline.add_script_to_pages(SITE)
+        build_offline.write_service_worker(SITE, FRONT_PAGES)
     print(f"To see the site, run: python -m http.server --bind 127.0.0.1 --directory {SITE}")
     return 0
 

@@ -13,7 +13,7 @@ from ..words import speaking
 from .saved_outputs import with_outputs_retold
 from .translation import read_catalogue, translate
 
-# The browser edition loads pandas only for a lesson or a sheet whose code matches this.
+# The browser edition loads pandas before a cell that matches this. Its scripts use it too.
 USES_PANDAS = re.compile(r"\bpandas\b|\.to_frame\(|\bdl\.(fit|jakarta|read_cases|san_juan)\b")
 # The package's import, and those on the lines just below it.
 _IMPORTS = re.compile(r"^import dengue_lab as dl$(\n(import|from) [\w., ]+$)*", re.MULTILINE)

@@ -24,7 +24,7 @@ from .copies import UPDATED_FROM, Copy
 from .editions import edition, lessons_folder, notebook_bytes, write_new
 from .fingerprints import Cell, Edition, Fingerprint, checks, digest_of, fingerprints_of, text_of
 
-BROWSER_CELL = "browser-set-up"  # the id of the cell that the browser edition adds
+BROWSER_CELL = "browser-set-up"  # the id of the cell that ded93cf's browser edition added
 _FIRST_NOTE = "update-note"
 _ALIKE = 0.5  # the share of their words that two texts of the same cell have in common
 _NOT_PYTHON = (SyntaxError, ValueError, RecursionError, MemoryError)

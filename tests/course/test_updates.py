@@ -11,7 +11,6 @@ import tarfile
 from collections import defaultdict
 from io import BytesIO
 
-import build_browser
 import fingerprints
 import nbformat
 import pytest
@@ -34,6 +33,22 @@ KINDS = [
     ("ded93cf", "id", False),
 ]
 START, FOGGING, SEASONS = (LESSONS[number].name for number in (0, 2, 4))
+SET_UP_CELL = """# In the browser, run this cell first.
+import sys
+
+if sys.platform == "emscripten":
+    import piplite
+
+    await piplite.install(["dengue-lab"])
+    import dengue_lab.browser"""
+
+
+def add_set_up_cell(path):
+    """As the browser edition of ded93cf did."""
+    notebook = read(path)
+    first = next(i for i, cell in enumerate(notebook.cells) if cell.cell_type == "code")
+    notebook.cells.insert(first, new_code_cell(SET_UP_CELL, id="browser-set-up"))
+    nbformat.write(notebook, path)
 
 
 def need_history():
@@ -209,7 +224,7 @@ def test_an_updated_lesson_runs_and_checks_the_old_answers(first, run, tmp_path)
         cells[cells.index(solution) - 2].source = block
     cells.insert(3, new_code_cell("a_name_that_has_gone"))
     nbformat.write(notebook, path)
-    build_browser.add_first_cell(path, "en")
+    add_set_up_cell(path)
     run("--update")
     notebook = read(updated(path))
     NotebookClient(notebook, timeout=300, resources={"metadata": {"path": tmp_path}}).execute()
@@ -233,7 +248,7 @@ def test_imports_that_the_students_cells_need_are_kept(first, run):
 
 def test_a_download_from_the_browser_is_known_under_any_name(released, tmp_path, run):
     path = shutil.copyfile(released[KINDS[0]] / FOGGING, tmp_path / "tugas Siti (1).ipynb")
-    build_browser.add_first_cell(path, "en")
+    add_set_up_cell(path)
     assert named(run()) == [path.name]
     run("--update")
     code = [cell for cell in read(updated(path)).cells if cell.cell_type == "code"]

@@ -9,10 +9,11 @@ from collections import defaultdict
 
 import nbformat
 import pytest
-from build_browser import needs_pandas
 from lessons import real_data
 from nbval.plugin import IPyNbCell, IPyNbFile
 from support import code_of, exercises_in
+
+from dengue_lab.course.editions import USES_PANDAS
 
 A_FIFTH_OF_THE_WORK = """
 from dengue_lab.formulas.algebra import effort as _effort
@@ -97,7 +98,8 @@ class CheckedLesson(IPyNbFile):
         yield self.check("no algebra was stopped", "assert not _stops, _stops")
         if self.path.parent.name != "beyond":
             yield self.check("beyond is not loaded", NOT_LOADED.format(module="dengue_lab.beyond"))
-        if not needs_pandas(self.nb):  # the browser edition loads none for this lesson
+        code = "\n".join(cell.source for cell in self.nb.cells if cell.cell_type == "code")
+        if not USES_PANDAS.search(code):  # the browser edition loads none for this lesson
             yield self.check("pandas is not loaded", NOT_LOADED.format(module="pandas"))
 
     def check(self, name, source):
