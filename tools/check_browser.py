@@ -1,251 +1,176 @@
 """Use the browser edition in Chromium as a student would, with only the loopback reachable.
 
-python tools/check_browser.py              lesson 1 (run it, drag a slider, edit it and reload), and
-                                           a sheet (upload it, run it, download it and mark it)
-python tools/check_browser.py all          also run every other lesson to its end
-python tools/check_browser.py id/05 sheet  or just those
+python tools/check_browser.py              lesson 1 (run it, drag a slider, edit it and reload), a
+                                           broken download, the student's files, and a sheet
+python tools/check_browser.py all          also every other lesson to its end, in both languages
+python tools/check_browser.py id/05 files  or just those; "sheet" is the third kind
 
-First build the site, with DENGUE_LAB_PYODIDE naming a local copy of Pyodide.
+First build the site. tools/check_offline.py tries it with no network.
 """
 
 import csv
 import difflib
-import os
+import json
 import shutil
 import sys
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
-from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
 
-from build_site import BUILD, EDITIONS, ROOT, SITE
-from playwright.sync_api import Page, expect, sync_playwright
+import student
+from build_site import EDITIONS
+from playwright.sync_api import Page, expect
+from student import LESSONS, PANEL, answer_to, code_cells, new_student, require, text_of
 
 from dengue_lab.course.coursework.assign import assign
 from dengue_lab.course.coursework.mark import mark
-from dengue_lab.course.editions import notebooks_in
 
-LESSONS = [p.relative_to(ROOT / "notebooks") for p in notebooks_in(ROOT / "notebooks")]
-NOTEBOOK = "window.jupyterapp?.shell.currentWidget"
-PANEL = ".jp-OutputArea-output > .widget-vbox"
-PATIENCE = 600_000  # milliseconds: it ends a hang, and no result depends on it
-served: list[Path] = []
+# Each compiled module links only when it is imported, so a fault would show only then.
+IMPORT_EXTENSIONS = """
+import importlib, pathlib, site, warnings
 
-
-class Host(SimpleHTTPRequestHandler):
-    """Plain static hosting, with the site below the root, as on GitHub Pages."""
-
-    def __init__(self, *arguments: Any) -> None:
-        super().__init__(*arguments, directory=str(BUILD))
-
-    def copyfile(self, source: Any, target: Any) -> None:
-        served.append(Path(source.name))
-        super().copyfile(source, target)
-
-    def log_message(self, *_: Any) -> None:
-        pass
+folder, linked = pathlib.Path(site.getsitepackages()[0]), 0
+for path in folder.rglob("*.so"):
+    if not path.name.startswith("lib") and "tk" not in path.name:  # no browser has Tk
+        name = str(path.relative_to(folder)).partition(".")[0].replace("/", ".")
+        with warnings.catch_warnings(action="ignore"):
+            importlib.import_module(name)
+        linked += 1
+import scipy.signal, sympy.physics.units, sympy.stats
+print(linked > 150)
+"""
+COUNTS = "tanggal,kasus\n2024-01-01,3\n2024-01-08,5\n2024-01-15,{last}\n"
 
 
-def find_chromium() -> str | None:
-    names = [os.environ.get("DENGUE_LAB_BROWSER"), "chromium", "google-chrome"]
-    return next((path for name in names if name and (path := shutil.which(name))), None)
+def lines_shown(page: Page) -> list[str]:
+    return [line for cell in code_cells(page) for line in text_of(cell)]
 
 
-@contextmanager
-def new_student() -> Iterator[tuple[Page, str]]:
-    """A browser that has never seen the site, and the site's address."""
-    if not (SITE / "run/static/pyodide").is_dir():
-        sys.exit(__doc__)
-    if not (found := find_chromium()):
-        sys.exit("Install Chromium, or name one in DENGUE_LAB_BROWSER.")
-    only_loopback = [
-        "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
-        "--no-proxy-server",
-    ]
-    with (
-        ThreadingHTTPServer(("127.0.0.1", 0), Host) as server,
-        TemporaryDirectory() as profile,  # a private window would not cache the large files
-        sync_playwright() as playwright,
-    ):
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        browser = playwright.chromium.launch_persistent_context(
-            profile,
-            executable_path=found,
-            args=only_loopback,
-            viewport={"width": 1300, "height": 1000},
-        )
-        page = browser.new_page()
-        page.set_default_timeout(PATIENCE)
-        expect.set_options(timeout=PATIENCE)
-        try:
-            yield page, f"http://127.0.0.1:{server.server_port}/{SITE.name}/"
-        finally:
-            browser.close()
-            server.shutdown()
-
-
-def follow_link(page: Page, site: str, language: str, lesson: Path) -> None:
-    edition = EDITIONS[language]
-    page.goto(f"{site}{edition['folder']}notebooks/{lesson.with_suffix('.html').as_posix()}")
-    page.get_by_role("link", name=edition["run"]).click()
-    wait_for_kernel(page)
-
-
-def wait_for_kernel(page: Page) -> None:
-    page.wait_for_function(f"{NOTEBOOK}?.sessionContext?.session?.kernel?.status === 'idle'")
-
-
-def code_cells(page: Page) -> list[dict[str, Any]]:
-    return [c for c in page.evaluate(f"{NOTEBOOK}.model.toJSON().cells") if "outputs" in c]
-
-
-def text_of(cell: dict[str, Any]) -> list[str]:
-    parts = (o.get("text") or o.get("data", {}).get("text/plain", "") for o in cell["outputs"])
-    return [line for part in parts for line in "".join(part).splitlines()]
-
-
-def run_all(page: Page) -> list[str]:
-    """Run every cell, and give the lines of output that differ from the saved ones."""
-    saved = code_cells(page)
-    page.evaluate("jupyterapp.commands.execute('notebook:clear-all-cell-outputs')")
-    page.evaluate(
-        "void jupyterapp.commands.execute('notebook:run-all-cells').then(() => self.ran = 1)"
-    )
-    page.wait_for_function("self.ran")
-    cells = code_cells(page)
-    for cell in cells:
-        for output in cell["outputs"]:
-            if output["output_type"] == "error" or output.get("name") == "stderr":
-                sys.exit(f"{cell['source']}\n" + "\n".join(output.get("traceback", text_of(cell))))
-    if [cell["execution_count"] for cell in cells] != list(range(1, len(cells) + 1)):
-        sys.exit("Not every cell ran.")
-    before, after = ([x for cell in some[1:] for x in text_of(cell)] for some in (saved, cells))
-    return [line for line in difflib.ndiff(before, after) if line[0] in "+-"]
-
-
-def scroll_to(page: Page, text: str) -> None:
-    index = f"content.widgets.findIndex(c => c.model.sharedModel.source.includes({text!r}))"
-    page.evaluate(f"""async () => {{
-        const content = {NOTEBOOK}.content;
-        await content.scrollToItem(content.activeCellIndex = {index}, "start");
-    }}""")
-
-
-def drag_first_slider(page: Page) -> None:
-    """Lesson 1's panel, from 5,000 new mosquitoes a day to 100."""
-    scroll_to(page, "dl.explore(")
+def use_the_panel(page: Page) -> None:
+    """Lesson 1's, from 5,000 new mosquitoes a day to 100. The paper's R0 squared is for 400."""
+    student.scroll_to(page, "dl.explore(")
     panel = page.locator(PANEL)
     expect(panel).to_contain_text("R₀ = 3.241")
-    picture = panel.locator("img").get_attribute("src") or ""
-    panel.locator(".noUi-handle").first.hover()
-    track = panel.locator(".noUi-base").first.bounding_box()
-    assert track
-    page.mouse.down()
-    page.mouse.move(track["x"] - 10, track["y"] + track["height"] / 2, steps=20)
-    page.mouse.up()
-    expect(panel).to_contain_text(
-        f"R₀ = {(0.8400672894 / 4) ** 0.5:.4g}"
-    )  # the paper's has A = 400
-    expect(panel.locator("img")).not_to_have_attribute("src", picture)
-
-
-def downloaded(page: Page) -> Path:
-    page.get_by_role("menuitem", name="File").click()
-    with page.expect_download() as download:
-        page.get_by_role("menuitem", name="Download").click()
-    return download.value.path()
-
-
-def wait_until_saved(page: Page, text: str) -> None:
-    """The student never presses Save."""
-    stored = (
-        f"await jupyterapp.serviceManager.contents.get({NOTEBOOK}.context.path, {{content: 1}})"
-    )
-    for _ in range(PATIENCE // 500):
-        if page.evaluate(f"async () => JSON.stringify({stored}).includes({text!r})"):
-            break
-        page.wait_for_timeout(500)
+    student.drag_first_slider(page)
+    expect(panel).to_contain_text(f"R₀ = {(0.8400672894 / 4) ** 0.5:.4g}")
 
 
 def edit_and_reload(page: Page) -> None:
-    scroll_to(page, 'check("1.1"')
-    page.locator(".jp-Cell.jp-mod-active .cm-content").click()
-    page.keyboard.press("Control+Home")
-    page.keyboard.type("# my own work\n")
-    wait_until_saved(page, "# my own work")
+    student.type_in_cell(page, 'check("1.1"', "# my own work")
     page.reload()
-    wait_for_kernel(page)
-    copy = downloaded(page).read_text(encoding="utf-8")
-    if "# my own work" not in str(code_cells(page)) or "# my own work" not in copy:
-        sys.exit("A student's change was lost in a reload, or in File > Download.")
+    student.wait_for_kernel(page)
+    copy = student.downloaded(page).read_text(encoding="utf-8")
+    require("# my own work" in str(code_cells(page)), "A student's change was lost in a reload.")
+    require("# my own work" in copy, "A student's change is not in their download.")
+    student.scroll_to(page, "dl.explore(")
+    shown = page.locator(".jp-Cell.jp-mod-active .jp-OutputArea")
+    expect(shown.locator("img")).to_be_visible()
+    require("Loading widget" not in shown.inner_text(), "After a reload a panel waits for ever.")
 
 
-def check(language: str, lesson: Path) -> None:
-    with new_student() as (page, site):
-        served.clear()
+def check_lesson(language: str, lesson: Path) -> None:
+    with new_student() as (page, host):
         asked: list[str] = []
         page.context.on("request", lambda request: asked.append(request.url))
-        follow_link(page, site, language, lesson)
-        differences = run_all(page)
-        pandas = any(path.name.startswith("pandas-") for path in served)
+        student.follow_link(page, host, language, lesson)
+        saved = lines_shown(page)
+        student.run_all(page)
+        pandas = any(path.name.startswith("pandas-") for path in host.served)
         print(f"{language}/{lesson.name} ran to its end, {'with' if pandas else 'without'} pandas.")
-        outside = [
-            x for x in asked if x.startswith("http") and not x.startswith("http://127.0.0.1:")
-        ]
-        for address in outside:
-            print(f"  It asked in vain for {address}")
-        for line in differences:
-            print(f"  {line}")
+        outside = {x for x in asked if x.startswith("http") and not x.startswith(host.address)}
+        outside.discard(host.address.replace("course/", "api/service-worker-heartbeat"))
+        remarks = [f"It asked in vain for {address}" for address in [*outside, *host.not_found]]
+        remarks += [line for line in difflib.ndiff(saved, lines_shown(page)) if line[0] in "+-"]
+        for remark in remarks:
+            print(f"  {remark}")
         if lesson.name.startswith("01"):
-            if outside or differences:
-                sys.exit("Lesson 1 must print what is saved, and ask for nothing outside the site.")
-            drag_first_slider(page)
+            require(not remarks, "Lesson 1 must print what is saved, and ask for nothing in vain.")
+            use_the_panel(page)
             edit_and_reload(page)
             print("  Its panel followed a slider. An edit survived a reload, and was downloaded.")
 
 
+def upload(page: Page, button: str, name: str, text: str) -> None:
+    with page.expect_file_chooser() as chooser:
+        page.locator(button).get_by_text("Upload", exact=True).click()
+    chooser.value.set_files({"name": name, "mimeType": "text/csv", "buffer": text.encode()})
+
+
+def check_files() -> None:
+    """In a lesson that does not use pandas, on a connection that breaks."""
+    with new_student() as (page, host):
+        host.broken = {"sympy-1.pack", "pandas-1.pack"}
+        page.goto(student.address_of(host, "en", LESSONS[0]))
+        page.locator("#course-python[data-stage=broken]").wait_for()
+        host.broken.remove("sympy-1.pack")
+        student.wait_for_kernel(page)
+        student.run_cell(page, "dl.explore(")
+        with page.expect_download() as saved:
+            page.locator(PANEL).get_by_text("Save CSV").click()
+        heading, *rows = saved.value.path().read_text(encoding="utf-8").splitlines()
+        require("S,I,R" in heading and len(rows) > 100, "Save CSV gave no table of the run.")
+
+        upload(page, "#course-bar", "kasus.csv", COUNTS.format(last=7))
+        page.get_by_text("kasus.csv is now beside").wait_for()
+        upload(page, "#course-bar", "kasus.csv", COUNTS.format(last=8))
+        page.get_by_text("kasus-2.csv is now beside").wait_for()
+        page.get_by_role("menuitem", name="File").click()
+        with page.context.expect_page() as opened:
+            page.get_by_role("menuitem", name="Open").first.click()
+        opened.value.get_by_text("kasus-2.csv").wait_for()
+        upload(opened.value, "#main", "lain.csv", COUNTS.format(last=9))
+        opened.value.get_by_text("lain.csv").wait_for()
+
+        names = json.dumps(["kasus.csv", "kasus-2.csv", "lain.csv"])
+        totals = f"print([int(dl.read_cases(name).sum()) for name in {names}])"
+        advice = answer_to(page, totals)
+        require(advice.startswith("This cell needs pandas") and "\n" not in advice, advice)
+        host.broken.clear()
+        require((answer := answer_to(page, totals)) == "[15, 16, 17]\n", answer)
+        require((answer := answer_to(page, IMPORT_EXTENSIONS)) == "True\n", answer)
+        source = answer_to(page, "import inspect; print(inspect.getsource(dl.simulate))")
+        require("def simulate(" in source, source)
+        page.get_by_role("link", name="All lessons").click()
+        page.get_by_role("link", name="Start lesson 0").wait_for()
+    print("Broken downloads recovered. Uploads were read, and a panel's CSV was downloaded.")
+
+
 def check_sheet() -> None:
     exercises = ["2.1", "2.2", "2.4", "2.5"]
-    with new_student() as (page, site), TemporaryDirectory() as temporary:
+    with new_student() as (page, host), TemporaryDirectory() as temporary:
         week, class_list = Path(temporary, "week"), Path(temporary, "class.csv")
         class_list.write_text("NIM;Nama\n0511;Ayu\n", encoding="utf-8")
         assign(week, exercises, class_list, "id", seed=None)
-        page.goto(f"{site}run/tree/index.html")
-        with page.expect_file_chooser() as chooser:
-            page.get_by_text("Upload", exact=True).click()
-        chooser.value.set_files(week / "solutions/0511.ipynb")
+        page.goto(f"{host.address}run/tree/index.html")
+        upload(page, "#main", "0511.ipynb", (week / "solutions/0511.ipynb").read_text("utf-8"))
         with page.context.expect_page() as opened:
             page.get_by_text("0511.ipynb").dblclick()
         page = opened.value
-        page.set_default_timeout(PATIENCE)
-        wait_for_kernel(page)
-        run_all(page)
-        wait_until_saved(page, f"**Exercise {exercises[-1]}:**")
+        student.wait_for_kernel(page)
+        student.run_all(page)
         (handed_in := Path(temporary, "handed-in")).mkdir()
-        shutil.copy(downloaded(page), handed_in)
+        shutil.copy(student.downloaded(page), handed_in)
         summary = mark(week, handed_in)
         with (week / "marks.csv").open(encoding="utf-8-sig", newline="") as marks:
             (row,) = csv.DictReader(marks)
-        if {row[number] for number in exercises} != {"1"}:
-            sys.exit(f"A worked sheet from the browser did not get full marks.\n{summary}")
+        full_marks = {row[number] for number in exercises} == {"1"}
+        require(full_marks, f"A worked sheet from the browser did not get full marks.\n{summary}")
     print("A sheet was uploaded, run and downloaded, and got full marks.")
 
 
 def main(names: list[str]) -> None:
+    others = {"files": check_files, "sheet": check_sheet}
     if names == ["all"]:
-        names = [f"en/{lesson.name}" for lesson in LESSONS] + ["sheet"]
-    for name in names or ["en/01", "sheet"]:
-        if name == "sheet":
-            check_sheet()
-            continue
+        names = [f"{language}/{lesson.name}" for language in EDITIONS for lesson in LESSONS]
+        names += others
+    for name in names or ["en/01", *others]:
         language, _, start = name.partition("/")
         lesson = next((lesson for lesson in LESSONS if lesson.name.startswith(start)), None)
-        if language not in EDITIONS or lesson is None:
+        if name in others:
+            others[name]()
+        elif language in EDITIONS and lesson:
+            check_lesson(language, lesson)
+        else:
             sys.exit(f"There is no lesson '{name}'.\n\n{__doc__}")
-        check(language, lesson)
 
 
 if __name__ == "__main__":

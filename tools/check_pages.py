@@ -15,9 +15,9 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 from build_site import BUILD, EDITIONS
-from check_browser import LESSONS, new_student
 from matplotlib.image import imread
 from playwright.sync_api import Page, ViewportSize
+from student import LESSONS, new_student
 
 PHONE = ViewportSize(width=390, height=640)  # what the browser's own bars leave of the screen
 PAPER = ViewportSize(width=672, height=994)  # A4, inside the margins that lessons.css sets
@@ -107,7 +107,8 @@ def main(numbers: list[str]) -> int:
     if len(lessons) < len(numbers) or not shutil.which("pdftoppm"):
         sys.exit(__doc__)
     faults: list[str] = []
-    with new_student() as (page, site):
+    with new_student() as (page, host):
+        site = host.address
         page.on("pageerror", lambda error: faults.append(f"{page.url}: {error}"))
         page.on("requestfailed", lambda request: faults.append(f"{request.url} did not load."))
         page.on("response", lambda r: faults.append(f"{r.url}: 404") if r.status == 404 else None)

@@ -61,6 +61,11 @@ def run(notebook: Any, title: str) -> bool:
     return True
 
 
+def clone_release(release: str, clone: Path) -> None:
+    subprocess.run(["git", "clone", "-q", "--shared", "--no-checkout", ROOT, clone], check=True)
+    subprocess.run(["git", "checkout", "-q", "--detach", release], cwd=clone, check=True)
+
+
 def browser_copies(clone: Path) -> Path:
     """The Indonesian lessons with the browser's set-up cell, made by the release's own code."""
     folder = clone / "copies"
@@ -93,8 +98,7 @@ def translates_as_before(lesson: Path, po_file: Path, copy: Path, title: str) ->
 
 def check(release: str, numbers: list[int], clone: Path) -> list[bool]:
     """Whether each check of these lessons passed. No numbers means every lesson."""
-    subprocess.run(["git", "clone", "-q", "--shared", "--no-checkout", ROOT, clone], check=True)
-    subprocess.run(["git", "checkout", "-q", "--detach", release], cwd=clone, check=True)
+    clone_release(release, clone)
     folder, catalogues = clone / "notebooks", clone / "translations/id"
     names = sorted(path.relative_to(folder) for path in folder.rglob("*.ipynb"))
     names = [name for name in names if not numbers or int(name.name[:2]) in numbers]

@@ -13,8 +13,8 @@ import time
 import matplotlib
 import nbformat
 import pytest
-from check_browser import NOTEBOOK, PANEL, find_chromium
 from playwright.sync_api import expect, sync_playwright
+from student import NOTEBOOK, PANEL, find_chromium
 from support import LESSONS, need
 
 LESSON = next(path for path in LESSONS if path.name.startswith("01"))
