@@ -1,49 +1,102 @@
-"""What the browser edition downloads, and the wait for lesson 0's slider."""
+"""The browser edition beside that of release ded93cf: the download, and the wait for a slider."""
 
 import gzip
+import os
+import subprocess
 import sys
 import time
+from pathlib import Path
 
-import nbformat
-from nbclient import NotebookClient
 from playwright.sync_api import Page
 from timing import ROOT
 
 sys.path.append(str(ROOT / "tools"))
 
-from check_browser import LESSONS, PANEL, follow_link, new_student, scroll_to, served  # noqa: E402
+import pyodide_release  # noqa: E402
+import student  # noqa: E402
+from check_released import clone_release  # noqa: E402
+from student import LESSONS, PANEL, SITE, Host  # noqa: E402
+
+RELEASE = "ded93cf"
+READING = 20_000  # milliseconds
+PACKED = (".pack", ".png", ".whl", ".woff", ".woff2", ".zip")  # hosts do not compress these again
 
 
-def run_cell(page: Page, text: str) -> None:
-    scroll_to(page, text)
-    page.evaluate("jupyterapp.commands.execute('notebook:run-cell')")
+def released_site() -> Path:
+    """Built once, by the release's own code, with a Pyodide of its own as ours has."""
+    clone = ROOT / "build" / RELEASE
+    if not clone.exists():
+        clone_release(RELEASE, clone)
+    if not (clone / "build/site/run/static/pyodide").exists():
+        settings = {"PYTHONPATH": str(clone), "DENGUE_LAB_PYODIDE": str(pyodide_release.release())}
+        build = [sys.executable, "tools/build_site.py"]
+        subprocess.run(build, cwd=clone, env=os.environ | settings, check=True)
+    return clone / "build/site"
 
 
-def megabytes() -> list[float]:
-    """The browser edition's files since the last call: as they are, and with gzip."""
-    files = [path.read_bytes() for path in served if path.is_relative_to(ROOT / "build/site/run")]
-    served.clear()
-    return [sum(map(len, files)) / 1e6, sum(len(gzip.compress(file, 6)) for file in files) / 1e6]
+def megabytes(host: Host) -> list[float]:
+    """Since the last call: as the files are, and from a host that compresses text and wasm."""
+    plain = compressed = 0
+    for path in host.served:
+        content = path.read_bytes()
+        plain += len(content)
+        compressed += len(content if path.suffix in PACKED else gzip.compress(content, 6))
+    host.served.clear()
+    return [plain / 1e6, compressed / 1e6]
 
 
-def measure() -> dict[str, list[float]]:
-    """For each visit: the seconds, the seconds in an installed kernel, and the two sizes."""
-    notebook = nbformat.read(ROOT / "notebooks" / LESSONS[0], as_version=4)
-    del notebook.cells[2:]
-    began = time.perf_counter()
-    NotebookClient(notebook, timeout=600, kernel_name="python3").execute()
-    installed, found = time.perf_counter() - began, {}
-    with new_student() as (page, site):
+def open_lesson(page: Page, host: Host, lesson: Path) -> None:
+    page.goto(student.address_of(host, "en", lesson))
+    student.wait_for_kernel(page)
+    if host.site != SITE:
+        student.run_cell(page, "piplite")
+
+
+def settle(page: Page, host: Host) -> None:
+    """What is fetched afterwards, for use with no network, counts as downloaded."""
+    if host.site == SITE:
+        page.locator("#course-python[data-stage=stored]").wait_for(state="attached")
+    page.wait_for_function(f"!{student.NOTEBOOK}.model.dirty")
+
+
+def visits(site: Path) -> dict[str, list[float]]:
+    """For each visit: the seconds, and the two sizes."""
+    found = {}
+    with student.new_student(site) as (page, host):
         for visit in ("first", "second"):
             began = time.perf_counter()
-            follow_link(page, site, "en", LESSONS[0])
-            run_cell(page, "piplite")
-            run_cell(page, "dl.explore(")
+            open_lesson(page, host, LESSONS[0])
+            student.run_cell(page, "dl.explore(")
             page.locator(f"{PANEL} .noUi-handle").first.wait_for()
-            found[visit] = [time.perf_counter() - began, installed, *megabytes()]
-            page.wait_for_function("!jupyterapp.shell.currentWidget.model.dirty")
-    with new_student() as (page, site):
-        follow_link(page, site, "en", LESSONS[9])
-        run_cell(page, "piplite")
-        found["pandas"] = megabytes()
+            seconds = time.perf_counter() - began
+            settle(page, host)
+            found[visit] = [seconds, *megabytes(host)]
+            page.goto("about:blank")
+    with student.new_student(site) as (page, host):
+        began = time.perf_counter()
+        open_lesson(page, host, LESSONS[3])
+        student.run_cell(page, "import pandas")
+        seconds = time.perf_counter() - began
+        settle(page, host)
+        found["pandas"] = [seconds, *megabytes(host)]
     return found
+
+
+def after_reading(lesson: Path) -> float:
+    """The seconds that the first cell takes, on a first visit."""
+    with student.new_student() as (page, host):
+        page.goto(student.address_of(host, "en", lesson), wait_until="commit")
+        page.wait_for_timeout(READING)
+        began = time.perf_counter()
+        student.run_cell(page, "import dengue_lab")
+        if lesson == LESSONS[0]:
+            page.locator(f"{PANEL} .noUi-handle").first.wait_for()
+        return time.perf_counter() - began
+
+
+def measure() -> dict[str, object]:
+    return {
+        "released": visits(released_site()),
+        "ours": visits(SITE),
+        "after reading": {number: after_reading(LESSONS[number]) for number in (0, 10)},
+    }

@@ -96,13 +96,23 @@ def marking(runs: int) -> Rows:
 
 
 def browser(runs: int) -> Rows:
-    yield "visit", "download", "with gzip", "to the first slider", "installed", "ratio"
+    yield "visit", "wait", "ded93cf's", "ratio", "download", "ded93cf's", "compressed", "ded93cf's"
     results = [fresh("browser", "measure()") for _ in range(runs)]  # one at a time
-    for visit in ("first", "second"):
-        ours, installed, *sizes = zip(*(result[visit] for result in results), strict=True)
-        times = duration(ours), duration(installed), ratio(ours, installed)
-        yield f"lesson 0, {visit} visit", *(f"{max(size):.0f} MB" for size in sizes), *times
-    yield "lesson 9, with pandas", *(f"{size:.0f} MB" for size in results[0]["pandas"]), "", "", ""
+    visits = {
+        "first": "lesson 0, first visit",
+        "second": "lesson 0, second visit",
+        "pandas": "lesson 3, with pandas, first visit",
+    }
+    for visit, name in visits.items():
+        ours, *our_sizes = zip(*(result["ours"][visit] for result in results), strict=True)
+        theirs, *their_sizes = zip(*(result["released"][visit] for result in results), strict=True)
+        pairs = zip(our_sizes, their_sizes, strict=True)
+        sizes = [f"{max(size):.1f} MB" for pair in pairs for size in pair]
+        yield name, duration(ours), duration(theirs), ratio(ours, theirs), *sizes
+    for lesson in results[0]["after reading"]:
+        waits = [result["after reading"][lesson] for result in results]
+        wait = f"{duration(waits)}, at most {duration([max(waits)])}"
+        yield f"lesson {lesson}, after 20 s of reading", wait, *[""] * 6
 
 
 HEADINGS = {
@@ -143,8 +153,8 @@ def main() -> None:
     for name in options.parts or parts:
         if name == "lessons" and options.no_lessons:
             continue
-        if name == "browser" and not (ROOT / "build/site/run/static/pyodide").is_dir():
-            print("The part 'browser' needs the site, built with DENGUE_LAB_PYODIDE.")
+        if name == "browser" and not (ROOT / "build/site/run/python").is_dir():
+            print("The part 'browser' needs the site: python tools/build_site.py")
             continue
         heading, (header, *rows) = HEADINGS[parts[name]], parts[name](options.runs)
         print(f"## {heading}\n\n{table(header, rows)}\n", flush=True)
