@@ -12,12 +12,15 @@ import ipywidgets as widgets
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
+from indonesian import foreign_words
 from IPython.core.formatters import DisplayFormatter
+from matplotlib.text import Text
 from zoo import ZOO, patches
 
 import dengue_lab as dl
 from dengue_lab.display.explorer import panel as panel_module
 from dengue_lab.display.explorer import slow_views
+from dengue_lab.words import speaking
 
 SIR = dl.Model.from_equations(
     "S' = mu - beta*S*I - mu*S - h\nI' = beta*S*I - (gamma + mu)*I",
@@ -496,3 +499,35 @@ def test_ipython_shows_the_live_panel_with_a_still_picture():
     assert shown["image/png"] == picture(p) and shown["text/plain"] == repr(p)
     folded = p.children[-1]
     assert folded.get_title(0) == "Starting state" and folded.selected_index is None
+
+
+def words_on(widget):
+    """What the widgets show, but for the sliders' hidden names."""
+    words = [getattr(widget, "tooltip", None) or ""]
+    if isinstance(widget, widgets.HTML):
+        words.append(re.sub("<.*?>", " ", widget.value))
+    elif isinstance(widget, widgets.Dropdown):
+        words += [widget.description, *dict(widget.options)]
+    elif isinstance(widget, widgets.Accordion):
+        words.append(widget.get_title(0))
+    elif not hasattr(widget, "readout"):
+        words.append(getattr(widget, "description", ""))
+    return " ".join([*words, *map(words_on, getattr(widget, "children", ()))])
+
+
+def test_the_panels_own_words_are_indonesian(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    sis = dl.Model.from_flows("-> S : A\nS => I : b*S*I\nS -> : S\nI -> : I", ["I"])
+    options = dict(views=VIEWS, presets={"1": {"b": 1e-5}})
+    with speaking("id"):
+        p = dl.explore(sis, dict(A=6934, b=1e-3), dict(S=6934, I=1), [0, 50], **options)
+        said = [repr(p), words_on(p)]
+        assert "endemik dengan I = 5\u00a0934: stabil." in repr(p)  # I = A - 1/b
+        figure = dl.plot(p.run)  # the report, which stays English, is made of these
+        assert figure.axes[0].get_xlabel() == "time"
+        find(p, "Skenario")[0].value = "1"
+        said.append(words_on(p))
+        find(p, "Simpan CSV")[0].click()
+        said += [words_on(p), *(text.get_text() for text in p._canvas.figure.findobj(Text))]
+    assert foreign_words(" ".join(said), "run-1.csv") == set()
+    assert {"menunggu…", "waktu", "bagian imajiner", "saat ini"} <= set(said)

@@ -39,7 +39,7 @@ from .views import Curves
 _VIEW = "application/vnd.jupyter.widget-view+json"
 _RED = "#b3261e"
 # Fixed, so that no slider moves under a finger. A narrow window needs more lines.
-_WORDS_HEIGHT = "max(72px, 230px - 20vw)"
+_WORDS_HEIGHT = "max(76px, 230px - 20vw)"
 _REST = 0.3  # seconds without a change, after which the slow views catch up
 # For each notebook cell: the run that last made panels, and those panels.
 _BY_CELL: dict[str, tuple[str, list[widgets.Widget]]] = {}
