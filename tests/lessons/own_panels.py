@@ -5,6 +5,7 @@ from itertools import product
 
 import ipywidgets as widgets
 import numpy as np
+from matplotlib.text import Text
 from support import run_cells
 
 VIEW = "application/vnd.jupyter.widget-view+json"
@@ -24,7 +25,9 @@ class OwnPanel:
         box = widgets.widget_serialization["from_json"](
             "IPY_MODEL_" + forms[VIEW]["model_id"], None
         )
-        self.picture, *self.sliders = box.children
+        self.picture, *rows = box.children
+        labels, self.sliders = rows[::2], rows[1::2]
+        assert [label.value for label in labels] == [slider.description for slider in self.sliders]
         assert b64decode(forms["image/png"]) == self.picture.value
 
     def slide(self, *values):
@@ -33,6 +36,14 @@ class OwnPanel:
             slider.value = value
         return [axes.get_title() for axes in self.names["chart"].axes]
 
+    def check_on_a_phone(self):
+        """No word is cut off, or smaller than 9.5 px when the picture is 360 px wide."""
+        chart = self.names["chart"]
+        used = chart.get_tightbbox()
+        assert chart.bbox_inches.contains(*used.min) and chart.bbox_inches.contains(*used.max)
+        smallest = min(text.get_size() for text in chart.findobj(Text) if text.get_text())
+        assert smallest / 72 * 360 / chart.get_figwidth() > 9.5
+
     def check_every_end(self):
         """Each combination of the sliders' ends gives a picture of its own, with sound curves."""
         corners = list(product(*((slider.min, slider.max) for slider in self.sliders)))
@@ -40,6 +51,7 @@ class OwnPanel:
         for corner in corners:
             titles = self.slide(*corner)
             assert not any(word in str(titles) for word in ("nan", "inf")), corner
+            self.check_on_a_phone()
             for axes in self.names["chart"].axes:
                 assert all(np.min(line.get_ydata()) >= 0 for line in axes.lines), corner
             pictures.add(bytes(self.picture.value))
