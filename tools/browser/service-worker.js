@@ -12,6 +12,7 @@ const LAST_FILES = `${SITE}last-files.json`; // FILES of the version in use
 const addressOf = (path) => new URL(path, SITE).href; // real counts have addresses of their own
 const keyOf = (path) => `${addressOf(path)}?${FILES[path].hash}`;
 const folderOf = (path) => path.slice(0, path.lastIndexOf("/") + 1);
+const storing = new Map(); // for each file that has arrived, a promise that it is stored
 
 async function storedKeys() {
   const requests = await (await caches.open(STORE)).keys();
@@ -38,22 +39,24 @@ async function stored(path, answer) {
 const storedAfresh = async (path) => stored(path, await fetch(addressOf(path), { cache: "reload" }));
 
 async function serve(path, event) {
+  await storing.get(path);
   const kept = await caches.match(keyOf(path), { cacheName: STORE });
   if (kept) return kept;
-  const answer = await fetch(addressOf(path), { cache: "no-cache" });
-  if (answer.ok) {
-    const done = stored(path, answer.clone())
-      .then((isStored) => isStored || storedAfresh(path))
-      .catch(console.warn); // a broken download, or a full disk
-    event.waitUntil(done);
-    // The page gets the bytes as they come, but their end only once they are stored.
-    const ending = new TransformStream({ flush: () => done });
-    return plain(answer.body.pipeThrough(ending), answer);
-  }
-  return answer;
+  // A page's first files are in the HTTP cache already. Python's need no second copy there.
+  const cache = path.startsWith("run/python/") ? "no-store" : "no-cache";
+  const answer = await fetch(addressOf(path), { cache });
+  if (!answer.ok) return answer;
+  const done = stored(path, answer.clone())
+    .then((isStored) => isStored || storedAfresh(path))
+    .catch(console.warn); // a broken download, or a full disk
+  event.waitUntil(done);
+  // Only once it has all arrived: a second try must not wait for a download that has stalled.
+  const ending = new TransformStream({ flush: () => void storing.set(path, done) });
+  return plain(answer.body.pipeThrough(ending), answer);
 }
 
 async function missing() {
+  await Promise.all(storing.values());
   const keys = await storedKeys();
   const paths = Object.keys(FILES).filter((path) => !keys.has(keyOf(path)));
   return Response.json(paths.map((path) => ({ ...FILES[path], path, address: addressOf(path) })));
