@@ -42,7 +42,9 @@ async def _dragged(panel: Any, name: str, end: float) -> tuple[float, float]:
     """The mean time of a move, and the time spent after the last one."""
     (slider,) = (part for part in _parts(panel) if getattr(part, "description", "") == name)
     drawn = asyncio.Event()
-    panel.children[0].observe(lambda _: drawn.set(), "value")
+    images = panel.children[0].children  # one for each view
+    for image in images:
+        image.observe(lambda _: drawn.set(), "value")
     began = time.process_time()
     for value in np.linspace(slider.value, end, MOVES + 1)[1:]:
         drawn.clear()
@@ -51,9 +53,10 @@ async def _dragged(panel: Any, name: str, end: float) -> tuple[float, float]:
     rested = time.process_time()
     await asyncio.sleep(0.5)
     after = time.process_time() - rested
-    if bytes(panel.children[0].value) != panel._repr_mimebundle_()["image/png"]:  # noqa: SLF001
+    shown = [image.value for image in images]
+    _ = panel.run  # finishes whatever waits, and raises if the last move failed
+    if shown != [image.value for image in images]:
         raise RuntimeError("The picture did not catch up.")
-    _ = panel.run  # raises if the last move failed
     return (rested - began) / MOVES, after
 
 
