@@ -18,10 +18,12 @@ from collections.abc import Iterator
 from functools import cache
 from importlib import import_module
 from pathlib import Path
+from pkgutil import iter_modules
 
 import browser_words
 import polib
 
+from dengue_lab import Model, papers
 from dengue_lab.course.coursework.lessons import lesson_files, read_lesson
 from dengue_lab.course.coursework.prepared import page_for
 from dengue_lab.course.coursework.questions import setting_of
@@ -168,6 +170,30 @@ def in_keys() -> Iterator[str]:
             yield from filter(has_words, [key.get("unit", "")])
 
 
+def in_models() -> Iterator[str]:
+    """What a panel takes from a paper or a lesson: meanings, units and the names of scenarios."""
+    for module in iter_modules(papers.__path__):
+        for model in vars(import_module(f"{papers.__name__}.{module.name}")).values():
+            if isinstance(model, Model):
+                for name in (*model.states, *model.parameters, "t"):
+                    yield from model.meaning(name)
+    for lesson in notebooks_in(ROOT / "notebooks"):
+        for cell in json.loads(lesson.read_bytes())["cells"]:
+            if cell["cell_type"] == "code":
+                yield from panel_words("".join(cell["source"]))
+
+
+def panel_words(code: str) -> Iterator[str]:
+    """The keys of `presets`, and each pair of texts in a cell that gives a model `meanings`."""
+    for node in ast.walk(ast.parse(code)):
+        match node:
+            case ast.Tuple([ast.Constant(str(meaning)), ast.Constant(str(unit))]):
+                if "meanings=" in code:
+                    yield from (meaning, unit)
+            case ast.keyword("presets", ast.Dict(keys)):
+                yield from (str(key.value) for key in keys if isinstance(key, ast.Constant))
+
+
 def has_words(text: str) -> bool:
     return bool(re.search("[a-z]{2}", text))
 
@@ -188,6 +214,7 @@ def sentences() -> dict[str, list[str]]:
     found["browser"] = list(browser_words.WORDS.values())
     for path in sorted(PACKAGE.rglob("*.py")):
         found[home_of(path.relative_to(PACKAGE))] += said_in(path)
+    found["panel"] += filter(has_words, in_models())
     homes: dict[str, str] = {}
     for name, texts in found.items():
         for text in texts:
