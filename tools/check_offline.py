@@ -150,7 +150,12 @@ def check_released_copies(page: Page, host: Host, clone: Path) -> None:
                 path, { name, content, type: "notebook", format: "json" })""",
             [f"id/{lesson.as_posix()}", lesson.name, notebook],
         )
+    page.evaluate("""async () => {  // and that release's service worker
+        const { activated } = await import("../course/store.js");
+        await activated((await navigator.serviceWorker.register("../service-worker.js")).installing);
+    }""")
     open_lesson(page, host, untouched)
+    wait_until_stored(page)
     student.wait_until(page, has_text('language(\\"id'))
     open_lesson(page, host, edited)
     expect(page.locator(".course-notice")).to_contain_text(WORDS["newerLesson"])

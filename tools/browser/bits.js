@@ -11,3 +11,5 @@ export function speaker(language) {
 export const element = (tag, properties) => Object.assign(document.createElement(tag), properties);
 
 export const megabytes = (bytes) => Math.ceil(bytes / 1e6);
+
+export const pause = (milliseconds) => new Promise((resume) => setTimeout(resume, milliseconds));

@@ -1,7 +1,7 @@
 // Runs on each of Jupyter's pages. It starts Jupyter, once the files that it loads can be stored.
 
 import { Bar } from "./bar.js";
-import { speaker } from "./bits.js";
+import { pause, speaker } from "./bits.js";
 import { JUPYTERLITE, USES_PANDAS, WORDS } from "./built.js";
 import { folderOf, showPictures, upToDate } from "./copies.js";
 import { SITE, activated, connect, keepThisPage } from "./store.js";
@@ -10,7 +10,6 @@ const LOOK_FOR_UPDATE = 1_500; // milliseconds. One that is found later is annou
 
 const pathIn = (address) => new URL(address).searchParams.get("path");
 const usesPandas = (code) => new RegExp(USES_PANDAS).test(code);
-const pause = (milliseconds) => new Promise((resume) => setTimeout(resume, milliseconds));
 
 /** The edition that the file is in, or else the one that was used last. */
 function languageOf(path) {

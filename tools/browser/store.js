@@ -1,7 +1,10 @@
 // What a page asks of service-worker.js. Over plain HTTP a browser allows no such worker.
 
+import { pause } from "./bits.js";
+
 export const SITE = new URL("../../", import.meta.url).href;
 const WORKER = `${SITE}service-worker.js`;
+const PATIENCE = 30_000; // milliseconds, after which a page goes on without the worker
 const workers = navigator.serviceWorker;
 
 const isInControl = () => workers.controller?.scriptURL === WORKER;
@@ -24,16 +27,20 @@ export async function connect() {
     if (isInControl()) return await workers.getRegistration(SITE);
     // Earlier releases had JupyterLite's own worker, whose narrower scope would win.
     const earlier = await workers.getRegistration(`${SITE}run/`);
-    if (earlier?.scope === `${SITE}run/`) await earlier.unregister();
+    const wasReplaced = earlier?.scope === `${SITE}run/` && (await earlier.unregister());
     const registration = await workers.register(WORKER);
     const worker = registration.active ?? registration.waiting ?? registration.installing;
     if (!(await activated(worker))) return null;
-    while (!isInControl()) {
+    if (wasReplaced && workers.controller && !isInControl()) {
+      location.reload(); // that one serves a page for as long as it is open
+      await pause(PATIENCE);
+    }
+    if (!isInControl()) {
       const changed = new Promise((go) => workers.addEventListener("controllerchange", go));
       worker.postMessage("serve this page"); // a forced reload goes round the worker
-      await changed;
+      await Promise.race([changed, pause(PATIENCE)]);
     }
-    return registration;
+    return isInControl() ? registration : null;
   } catch (error) {
     console.warn(error);
     return null;
