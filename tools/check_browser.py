@@ -41,8 +41,10 @@ print(linked > 150)
 COUNTS = "tanggal,kasus\n2024-01-01,3\n2024-01-08,5\n2024-01-15,{last}\n"
 
 
-def lines_shown(page: Page) -> list[str]:
-    return [line for cell in code_cells(page) for line in text_of(cell)]
+def lines_shown(page: Page, language: str) -> list[str]:
+    """A saved panel is English in every edition."""
+    cells = [c for c in code_cells(page) if language == "en" or "dl.explore(" not in c["source"]]
+    return [line for cell in cells for line in text_of(cell)]
 
 
 def use_the_panel(page: Page) -> None:
@@ -72,14 +74,15 @@ def check_lesson(language: str, lesson: Path) -> None:
         asked: list[str] = []
         page.context.on("request", lambda request: asked.append(request.url))
         student.follow_link(page, host, language, lesson)
-        saved = lines_shown(page)
+        saved = lines_shown(page, language)
         student.run_all(page)
         pandas = any(path.name.startswith("pandas-") for path in host.served)
         print(f"{language}/{lesson.name} ran to its end, {'with' if pandas else 'without'} pandas.")
         outside = {x for x in asked if x.startswith("http") and not x.startswith(host.address)}
         outside.discard(host.address.replace("course/", "api/service-worker-heartbeat"))
         remarks = [f"It asked in vain for {address}" for address in [*outside, *host.not_found]]
-        remarks += [line for line in difflib.ndiff(saved, lines_shown(page)) if line[0] in "+-"]
+        changes = difflib.ndiff(saved, lines_shown(page, language))
+        remarks += [line for line in changes if line[0] in "+-"]
         for remark in remarks:
             print(f"  {remark}")
         if lesson.name.startswith("01"):
