@@ -84,8 +84,9 @@ def packages_for(pyodide: Path, work: Path) -> list[Package]:
     lock, packages = lock_of(pyodide), [our_package()]
     first = with_dependencies(pyodide_release.AT_THE_START, lock)
     for name in with_dependencies(first + pyodide_release.FOR_TABLES, lock):
-        files = files_in(pyodide / lock["packages"][name]["file_name"])
-        packages.append(Package(name, files, for_tables=name not in first))
+        entry = lock["packages"][name]  # Pyodide knows "pillow" as loaded only by its name "Pillow"
+        files = files_in(pyodide / entry["file_name"])
+        packages.append(Package(entry["name"], files, for_tables=name not in first))
 
     options = ["-q", "--no-deps", "--only-binary=:all:", "-c", str(ROOT / "constraints.txt")]
     download = [sys.executable, "-m", "pip", "download", *options, "-d", str(work / "wheels")]

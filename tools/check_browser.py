@@ -18,8 +18,8 @@ from tempfile import TemporaryDirectory
 
 import student
 from build_site import EDITIONS
-from playwright.sync_api import Page, expect
-from student import LESSONS, PANEL, answer_to, code_cells, new_student, require, text_of
+from playwright.sync_api import Page, Request, expect
+from student import LESSONS, PANEL, Host, answer_to, code_cells, new_student, require, text_of
 
 from dengue_lab.course.coursework.assign import assign
 from dengue_lab.course.coursework.mark import mark
@@ -35,7 +35,7 @@ for path in folder.rglob("*.so"):
         with warnings.catch_warnings(action="ignore"):
             importlib.import_module(name)
         linked += 1
-import scipy.signal, sympy.physics.units, sympy.stats
+import PIL, prompt_toolkit, pygments, scipy.signal, sympy.physics.units, sympy.stats
 print(linked > 150)
 """
 COUNTS = "tanggal,kasus\n2024-01-01,3\n2024-01-08,5\n2024-01-15,{last}\n"
@@ -45,6 +45,18 @@ def lines_shown(page: Page, language: str) -> list[str]:
     """A saved panel is English in every edition."""
     cells = [c for c in code_cells(page) if language == "en" or "dl.explore(" not in c["source"]]
     return [line for cell in cells for line in text_of(cell)]
+
+
+def requests_outside(page: Page, host: Host) -> set[str]:
+    """A set that grows with each address that the student's browser asks of another host."""
+    asked: set[str] = set()
+
+    def note(request: Request) -> None:
+        if request.url.startswith("http") and f"127.0.0.1:{host.port}/" not in request.url:
+            asked.add(request.url)
+
+    page.context.on("request", note)
+    return asked
 
 
 def use_the_panel(page: Page) -> None:
@@ -71,15 +83,12 @@ def edit_and_reload(page: Page) -> None:
 
 def check_lesson(language: str, lesson: Path) -> None:
     with new_student() as (page, host):
-        asked: list[str] = []
-        page.context.on("request", lambda request: asked.append(request.url))
+        outside = requests_outside(page, host)
         student.follow_link(page, host, language, lesson)
         saved = lines_shown(page, language)
         student.run_all(page)
         pandas = any(path.name.startswith("pandas-") for path in host.served)
         print(f"{language}/{lesson.name} ran to its end, {'with' if pandas else 'without'} pandas.")
-        outside = {x for x in asked if x.startswith("http") and not x.startswith(host.address)}
-        outside.discard(host.address.replace("course/", "api/service-worker-heartbeat"))
         remarks = [f"It asked in vain for {address}" for address in [*outside, *host.not_found]]
         changes = difflib.ndiff(saved, lines_shown(page, language))
         remarks += [line for line in changes if line[0] in "+-"]
@@ -101,6 +110,7 @@ def upload(page: Page, button: str, name: str, text: str) -> None:
 def check_files() -> None:
     """In a lesson that does not use pandas, on a connection that breaks."""
     with new_student() as (page, host):
+        outside = requests_outside(page, host)
         host.broken = {"sympy-1.pack", "pandas-1.pack"}
         page.goto(student.address_of(host, "en", LESSONS[0]))
         page.locator("#course-python[data-stage=broken]").wait_for()
@@ -132,6 +142,7 @@ def check_files() -> None:
         require((answer := answer_to(page, IMPORT_EXTENSIONS)) == "True\n", answer)
         source = answer_to(page, "import inspect; print(inspect.getsource(dl.simulate))")
         require("def simulate(" in source, source)
+        require(not outside, f"It asked for what the site carries: {outside}")
         page.get_by_role("link", name="All lessons").click()
         page.get_by_role("link", name="Start lesson 0").wait_for()
     print("Broken downloads recovered. Uploads were read, and a panel's CSV was downloaded.")

@@ -152,7 +152,8 @@ def check_released_copies(page: Page, host: Host, clone: Path) -> None:
         )
     page.evaluate("""async () => {  // and that release's service worker
         const { activated } = await import("../course/store.js");
-        await activated((await navigator.serviceWorker.register("../service-worker.js")).installing);
+        const earlier = await navigator.serviceWorker.register("../service-worker.js");
+        await activated(earlier.installing);
     }""")
     open_lesson(page, host, untouched)
     wait_until_stored(page)
