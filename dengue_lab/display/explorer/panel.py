@@ -124,6 +124,7 @@ class Panel(widgets.VBox):  # type: ignore[misc]
         self._images = [_image(tile.width, tile.height) for tile in self._canvas.tiles]
         layout = {"flex_flow": "row wrap", "align_items": "flex-start"}
         picture = widgets.HBox(self._images, layout=layout)
+        picture.add_class("dengue-lab-plots")  # for the browser edition's style on a phone
         self._words = widgets.HTML(layout={"height": _WORDS_HEIGHT, "overflow": "auto"})
         starts = widgets.VBox([control.row for control in others.values()])
         folded = widgets.Accordion([starts], selected_index=None)
