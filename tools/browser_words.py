@@ -16,6 +16,9 @@ WORDS = {
     "ready": "Python is ready. Run the cells in order, from the top.",
     "stored": "Python is ready, also with no network. Run the cells in order, from the top.",
     "uploaded": "{name} is now beside this notebook. In your code, give just that name.",
+    "uploadedNotebook": "{name} is now among your files.",
+    "open": "Open it",
+    "otherTab": "This notebook is now open in another tab. Reload to go on here instead.",
     "notUploaded": "{name} could not be saved: {cause}",
     "noFiles": "Here Python cannot see your files. That needs HTTPS, and no private window.",
     # Newer versions

@@ -29,15 +29,7 @@ from dengue_lab.words import LANGUAGES, say, speaking
 # Not "lab": it drops the lesson from its address, so that a reload opens an empty page.
 APPS = ("notebooks", "tree", "edit")
 FILE_MENU = {"id": "jp-mainmenu-file", "items": [{"command": "docmanager:download", "rank": 6}]}
-FOR_PAGES = (
-    "bar.js",
-    "bits.js",
-    "copies.js",
-    "jupyter.css",
-    "jupyter.js",
-    "reading.js",
-    "store.js",
-)
+FOR_PAGES = "bar.js bits.js copies.js files.js jupyter.css jupyter.js reading.js store.js".split()
 # JupyterLite's kernel would install these itself, if it were not told that they are there.
 LOADED = "micropip piplite ssl sqlite3 ipykernel comm pyodide_kernel jedi ipython".split()
 # Older forms of the icons' fonts, and an app that we leave out.
@@ -92,6 +84,7 @@ def build_jupyterlite(target: Path, work: Path, python: str) -> None:
         "litePluginSettings": {"@jupyterlite/pyodide-kernel-extension:kernel": kernel},
         "settingsOverrides": {
             "@jupyterlab/docmanager-extension:plugin": {"autosaveInterval": 2},
+            "@jupyterlab/notebook-extension:tracker": {"autoStartDefaultKernel": True},
             "@jupyterlab/mainmenu-extension:plugin": {"menus": [FILE_MENU]},
         },
     }

@@ -81,6 +81,20 @@ def edit_and_reload(page: Page) -> None:
     require("Loading widget" not in shown.inner_text(), "After a reload a panel waits for ever.")
 
 
+def open_in_another_tab(page: Page) -> None:
+    """The first tab must not save its older text over the second one's."""
+    other = page.context.new_page()
+    other.goto(page.url)
+    expect(page.locator(".jp-Notebook")).to_be_hidden()
+    student.wait_for_kernel(other)
+    student.type_in_cell(other, 'check("1.2"', "# in another tab")
+    page.locator(".course-notice button").click()
+    expect(other.locator(".jp-Notebook")).to_be_hidden()
+    student.wait_for_kernel(page)
+    work = str(code_cells(page))
+    require("# my own work" in work and "# in another tab" in work, "Two tabs lost some work.")
+
+
 def check_lesson(language: str, lesson: Path) -> None:
     with new_student() as (page, host):
         outside = requests_outside(page, host)
@@ -98,13 +112,14 @@ def check_lesson(language: str, lesson: Path) -> None:
             require(not remarks, "Lesson 1 must print what is saved, and ask for nothing in vain.")
             use_the_panel(page)
             edit_and_reload(page)
-            print("  Its panel followed a slider. An edit survived a reload, and was downloaded.")
+            open_in_another_tab(page)
+            print("  Its panel followed a slider. An edit survived a reload and a second tab.")
 
 
-def upload(page: Page, button: str, name: str, text: str) -> None:
+def upload(page: Page, button: str, name: str, text: str, encoding: str = "utf-8") -> None:
     with page.expect_file_chooser() as chooser:
         page.locator(button).get_by_text("Upload", exact=True).click()
-    chooser.value.set_files({"name": name, "mimeType": "text/csv", "buffer": text.encode()})
+    chooser.value.set_files({"name": name, "mimeType": "text/csv", "buffer": text.encode(encoding)})
 
 
 def check_files() -> None:
@@ -130,7 +145,7 @@ def check_files() -> None:
         with page.context.expect_page() as opened:
             page.get_by_role("menuitem", name="Open").first.click()
         opened.value.get_by_text("kasus-2.csv").wait_for()
-        upload(opened.value, "#main", "lain.csv", COUNTS.format(last=9))
+        upload(opened.value, "#main", "lain.csv", COUNTS.format(last=9), "utf-16")
         opened.value.get_by_text("lain.csv").wait_for()
 
         names = json.dumps(["kasus.csv", "kasus-2.csv", "lain.csv"])
@@ -139,6 +154,8 @@ def check_files() -> None:
         require(advice.startswith("This cell needs pandas") and "\n" not in advice, advice)
         host.broken.clear()
         require((answer := answer_to(page, totals)) == "[15, 16, 17]\n", answer)
+        start = answer_to(page, "print(open('lain.csv', 'rb').read(3).hex())")
+        require(start == "fffe74\n", f"An upload in UTF-16 was changed: it starts with {start}")
         require((answer := answer_to(page, IMPORT_EXTENSIONS)) == "True\n", answer)
         source = answer_to(page, "import inspect; print(inspect.getsource(dl.simulate))")
         require("def simulate(" in source, source)

@@ -74,6 +74,10 @@ def check_one_visit(page: Page, host: Host) -> None:
         require(total == "3\n", total)
         page.goto(f"{host.address}run/tree/?folder=id")
         page.get_by_text(START.name).wait_for()
+        page.reload()
+        page.get_by_text(START.name).wait_for()
+        page.goto(address_of(host, "id", UNSEEN))
+        page.get_by_text(WORDS["notStored"]).wait_for()
         page.goto(f"{host.address}id/notebooks/{UNSEEN.with_suffix('.html').as_posix()}")
         page.get_by_text(WORDS["notStored"]).wait_for()
     print("After one visit, the lessons that were opened ran with no network.")
@@ -109,9 +113,9 @@ def check_new_version(page: Page, host: Host) -> None:
     count = page.evaluate(stored)
     publish_corrections(host.site)
     update = """async () => {
-        const { activated, connect } = await import("./run/course/store.js");
+        const { connect, reached } = await import("./run/course/store.js");
         const registration = await (await connect()).update();
-        return !registration.installing || activated(registration.installing);
+        return !registration.installing || reached(registration.installing, "activated");
     }"""
     host.broken = {WITH_PANDAS.name}
     page.goto(host.address)
@@ -151,9 +155,9 @@ def check_released_copies(page: Page, host: Host, clone: Path) -> None:
             [f"id/{lesson.as_posix()}", lesson.name, notebook],
         )
     page.evaluate("""async () => {  // and that release's service worker
-        const { activated } = await import("../course/store.js");
+        const { reached } = await import("../course/store.js");
         const earlier = await navigator.serviceWorker.register("../service-worker.js");
-        await activated(earlier.installing);
+        await reached(earlier.installing, "activated");
     }""")
     open_lesson(page, host, untouched)
     wait_until_stored(page)

@@ -219,4 +219,6 @@ def wait_until_saved(page: Page, text: str) -> None:
 def downloaded(page: Page) -> Path:
     with page.expect_download() as download:
         page.locator("#course-bar nav button").last.click()
+    name = page.evaluate(f"{NOTEBOOK}.context.path").rpartition("/")[2]
+    require(download.value.suggested_filename == name, f"The download is not called {name}.")
     return download.value.path()

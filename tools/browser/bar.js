@@ -2,19 +2,17 @@
 
 import { element, megabytes } from "./bits.js";
 import { FRONT_PAGES } from "./built.js";
-import { folderOf, freePath } from "./copies.js";
+import { download, folderOf, nameOf, pageOf, upload } from "./files.js";
 import { SITE } from "./store.js";
 
 // For each stage that python.js reports, its sentence.
 const SENTENCES = { download: "fetchingPython", tables: "fetchingTables", imports: "starting" };
+// The notices that are all that their page shows.
+const STAYING = ["notStored", "otherTab", "updating"];
 
-function base64Of(file) {
-  return new Promise((resolve, reject) => {
-    const reader = new FileReader();
-    reader.onload = () => resolve(reader.result.split(",")[1] ?? "");
-    reader.onerror = () => reject(reader.error);
-    reader.readAsDataURL(file);
-  });
+async function saveWork() {
+  const context = window.jupyterapp?.shell.currentWidget?.context;
+  if (context?.model?.dirty) await context.save();
 }
 
 export class Bar {
@@ -22,7 +20,12 @@ export class Bar {
     this.say = say;
     const home = SITE + (FRONT_PAGES[language] ?? FRONT_PAGES.en);
     this.links = element("nav");
-    this.links.append(element("a", { href: home, textContent: `← ${say("home")}` }));
+    const goHome = (click) => {
+      click.preventDefault();
+      saveWork().then(() => location.assign(home));
+    };
+    this.links.append(element("a", { href: home, textContent: `← ${say("home")}`, onclick: goHome }));
+    this.notices = new Map(); // by name, so that each kind shows once
     this.progress = element("progress", { hidden: true });
     this.sentence = element("span");
     this.python = element("div", { id: "course-python", role: "status" });
@@ -40,21 +43,20 @@ export class Bar {
     return element("button", { textContent: this.say(name), onclick });
   }
 
-  /** A line under the bar, with a button if an action is named. */
+  /** A line under the bar. It has a button if an action is named, and one to close it if it may. */
   notice(name, parts, action, onclick) {
     const line = element("p", { className: "course-notice", role: "alert" });
     line.append(element("span", { textContent: this.say(name, parts) }));
     if (action) line.append(this.button(action, onclick));
-    line.append(this.button("close", () => line.remove()));
+    if (!STAYING.includes(name)) line.append(this.button("close", () => line.remove()));
+    this.notices.get(name)?.remove();
+    this.notices.set(name, line);
     this.node.append(line);
     return line;
   }
 
   offerReload(name, parts) {
-    this.notice(name, parts, "reload", async () => {
-      await window.jupyterapp?.shell.currentWidget?.context?.save();
-      location.reload();
-    });
+    this.notice(name, parts, "reload", () => saveWork().then(() => location.reload()));
   }
 
   showPython({ stage, done, total, cause }) {
@@ -84,7 +86,7 @@ export class Bar {
     const folder = folderOf(context.path);
     const chooser = element("input", { type: "file", multiple: true });
     chooser.onchange = async () => {
-      if (!pythonSeesFiles) return this.notice("noFiles");
+      if (!pythonSeesFiles) this.notice("noFiles");
       for (const file of chooser.files) await this.upload(file, folder);
       chooser.value = "";
     };
@@ -92,21 +94,16 @@ export class Bar {
     this.links.append(
       element("a", { href: files, target: "_blank", textContent: this.say("files") }),
       this.button("upload", () => chooser.click()),
-      this.button("download", async () => {
-        await context.save();
-        await context.download();
-      }),
+      this.button("download", () => download(context)),
     );
   }
 
-  /** Under a name that no file has, so that nothing is replaced. */
   async upload(file, folder) {
     try {
-      const path = await freePath(folder, file.name);
-      const name = path.split("/").at(-1);
-      const model = { name, path, type: "file", format: "base64", content: await base64Of(file) };
-      await jupyterapp.serviceManager.contents.save(path, model);
-      this.notice("uploaded", { name });
+      const path = await upload(file, folder);
+      const name = nameOf(path);
+      if (!name.endsWith(".ipynb")) this.notice("uploaded", { name });
+      else this.notice("uploadedNotebook", { name }, "open", () => window.open(pageOf(path)));
     } catch (error) {
       this.notice("notUploaded", { name: file.name, cause: String(error) });
     }

@@ -3,26 +3,12 @@
 // A lesson's metadata has a stamp: its path on the site, and the digest of its cells' text. A copy
 // whose text still has that digest holds no work, so a newer lesson may replace it.
 
+import { fileAt, folderOf, freePath, nameOf, pageOf, save } from "./files.js";
 import { LESSONS, RELEASED_SET_UP } from "./lessons.js";
 import { SITE } from "./store.js";
 
 const STAMP = "dengue_lab_edition";
 const WIDGET = "application/vnd.jupyter.widget-view+json";
-
-export const folderOf = (path) => path.slice(0, path.lastIndexOf("/") + 1);
-
-const fileAt = (path) =>
-  jupyterapp.serviceManager.contents.get(path, { content: true }).catch(() => null);
-
-/** The first of name.csv, name-2.csv, ... that is free, or whose file passes the test. */
-export async function freePath(folder, name, willDo = () => false) {
-  const [, stem, ending] = name.match(/^(.+?)(\.[^.]*)?$/s);
-  for (let number = 1; ; number++) {
-    const path = `${folder}${stem}${number > 1 ? `-${number}` : ""}${ending ?? ""}`;
-    const file = await fileAt(path);
-    if (!file || willDo(file)) return path;
-  }
-}
 
 /** As digest_of in dengue_lab/course/fingerprints.py. */
 async function digestOf(text) {
@@ -44,16 +30,19 @@ async function todays(lesson) {
   return answer.json();
 }
 
+/** Whether the path is that of a lesson which cannot be had now. */
+export const isOutOfReach = async (path) =>
+  Object.hasOwn(LESSONS, path) && !(await todays(path).catch(() => null));
+
 async function openNewer(lesson, folder) {
   const tab = window.open(); // now, while the click still allows it
-  const name = lesson.split("/").at(-1).replace(".ipynb", "-new.ipynb");
+  const name = nameOf(lesson).replace(".ipynb", "-new.ipynb");
   const isTodays = (file) => file.content?.metadata?.[STAMP]?.digest === LESSONS[lesson].digest;
   const path = await freePath(folder, name, isTodays);
   if (!(await fileAt(path))) {
-    const model = { type: "notebook", format: "json", content: await todays(lesson) };
-    await jupyterapp.serviceManager.contents.save(path, { ...model, name: path.slice(folder.length) });
+    await save(path, { type: "notebook", format: "json", content: await todays(lesson) });
   }
-  tab.location = `${SITE}run/notebooks/index.html?path=${encodeURIComponent(path)}`;
+  tab.location = pageOf(path);
 }
 
 /** Replace an outdated copy that holds no work. Of one that does, only tell. */

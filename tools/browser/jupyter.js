@@ -3,10 +3,13 @@
 import { Bar } from "./bar.js";
 import { pause, speaker } from "./bits.js";
 import { JUPYTERLITE, USES_PANDAS, WORDS } from "./built.js";
-import { folderOf, showPictures, upToDate } from "./copies.js";
-import { SITE, activated, connect, keepThisPage } from "./store.js";
+import { isOutOfReach, showPictures, upToDate } from "./copies.js";
+import { beTheOnlyTab, folderOf, keepOtherEncodings } from "./files.js";
+import { SITE, connect, keepThisPage, missing, reached } from "./store.js";
 
-const LOOK_FOR_UPDATE = 1_500; // milliseconds. One that is found later is announced in the bar.
+// In milliseconds. A version that is found later, or takes over later, is announced in the bar.
+const LOOK_FOR_UPDATE = 1_500;
+const TAKE_OVER = 5_000; // the old worker may be waiting for a page that has gone
 
 const pathIn = (address) => new URL(address).searchParams.get("path");
 const usesPandas = (code) => new RegExp(USES_PANDAS).test(code);
@@ -32,9 +35,10 @@ async function tookUpdate(registration, bar) {
   if (!newer) return false;
   let notice;
   const declined = new Promise((go) => (notice = bar.notice("updating", {}, "notNow", go)));
-  const isTaken = await Promise.race([activated(newer), declined.then(() => false)]);
+  const heldUp = reached(newer, "installed").then(() => pause(TAKE_OVER));
+  await Promise.race([reached(newer, "activated"), declined, heldUp]);
   notice.remove();
-  return isTaken;
+  return ["activating", "activated"].includes(newer.state);
 }
 
 function codeCells() {
@@ -56,17 +60,48 @@ function listenToPython(onReport) {
 async function keepForLater(bar) {
   const parts = codeCells().some(usesPandas) ? ["any notebook", "tables"] : ["any notebook"];
   if (await keepThisPage(parts)) bar.showStored();
+  navigator.storage?.persist?.(); // or a browser that is short of space may drop the student's work
 }
 
-async function openedNotebook() {
-  while (!window.jupyterapp?.shell.currentWidget?.context) await pause(50);
-  const panel = jupyterapp.shell.currentWidget;
-  await panel.context.ready;
-  return panel;
+async function watchPython(bar, canStore) {
+  const isPythons = (file) => file.path.startsWith("run/python/start/");
+  const isStored = canStore && !(await missing()).some(isPythons);
+  listenToPython((report, worker) => {
+    // Megabytes would look like a new download.
+    bar.showPython(isStored && report.stage === "download" ? { stage: "starting" } : report);
+    if (report.stage === "starting") {
+      const code = codeCells()[0] ?? "";
+      worker.postMessage({ firstCell: { code, usesPandas: usesPandas(code) } });
+      showPictures(jupyterapp.shell.currentWidget?.context?.model);
+    }
+    if (report.stage === "ready" && canStore) keepForLater(bar);
+  });
+}
+
+async function startJupyter() {
+  await import("../config-utils.js");
+  while (!window.jupyterapp) await pause(50);
+  keepOtherEncodings();
+}
+
+async function openNotebook(path, bar, canStore) {
+  if (canStore && (await isOutOfReach(path))) return bar.offerReload("notStored");
+  beTheOnlyTab(path, () => bar.offerReload("otherTab"));
+  await watchPython(bar, canStore);
+  await startJupyter();
+  while (!jupyterapp.shell.currentWidget?.context) await pause(50);
+  const { context } = jupyterapp.shell.currentWidget;
+  await context.ready;
+  bar.addFileButtons(context, canStore);
+  context.sessionContext.iopubMessage.connect((_, message) => {
+    if (message.header.msg_type === "execute_input") bar.makeRoom();
+  });
+  await upToDate(context, bar);
 }
 
 async function main() {
-  const language = languageOf(pathIn(location) ?? folderToShow());
+  const [path, folder] = [pathIn(location), folderToShow()];
+  const language = languageOf(path ?? folder);
   const bar = new Bar(speaker(language), language);
   const hadWorker = Boolean(navigator.serviceWorker?.controller);
   const registration = await connect();
@@ -77,27 +112,13 @@ async function main() {
     // JupyterLite would unregister a worker that it has no record of.
     localStorage.setItem(`${serviceWorker.controller.scriptURL}-version`, JUPYTERLITE);
   }
-  listenToPython((report, worker) => {
-    bar.showPython(report);
-    if (report.stage === "starting") {
-      const code = codeCells()[0] ?? "";
-      worker.postMessage({ firstCell: { code, usesPandas: usesPandas(code) } });
-      showPictures(jupyterapp.shell.currentWidget?.context?.model);
-    }
-    if (report.stage === "ready" && registration) keepForLater(bar);
-  });
-  await import("../config-utils.js");
-  if (document.body.dataset.notebook === "notebooks") {
-    const { context } = await openedNotebook();
-    bar.addFileButtons(context, Boolean(registration));
-    context.sessionContext.iopubMessage.connect((_, message) => {
-      if (message.header.msg_type === "execute_input") bar.makeRoom();
-    });
-    await upToDate(context, bar);
-  } else if (location.pathname.includes("/run/tree/") && folderToShow()) {
-    while (!window.jupyterapp) await pause(50);
+  if (location.href.startsWith(`${SITE}run/notebooks/`)) {
+    return openNotebook(path, bar, Boolean(registration));
+  }
+  await startJupyter();
+  if (folder && location.href.startsWith(`${SITE}run/tree`)) {
     await jupyterapp.restored;
-    await jupyterapp.commands.execute("filebrowser:go-to-path", { path: folderToShow() });
+    await jupyterapp.commands.execute("filebrowser:go-to-path", { path: folder });
   }
 }
 

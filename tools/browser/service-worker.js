@@ -73,6 +73,11 @@ function respond(event) {
   if (Object.hasOwn(FILES, path)) {
     return isPage ? serve(path, event).catch(notStoredPage) : serve(path, event);
   }
+  if (isPage && path.startsWith("run/tree/")) {
+    // Jupyter gives each folder an address, at which the site has no page.
+    const folder = name.slice("run/tree/".length);
+    return Response.redirect(`${SITE}run/tree/?folder=${encodeURIComponent(folder)}`);
+  }
   // Jupyter asks for files that may not exist, and must not wait for a network to hear so.
   return path.startsWith("run/") && !isPage ? new Response(null, { status: 404 }) : null;
 }

@@ -9,11 +9,11 @@ const workers = navigator.serviceWorker;
 
 const isInControl = () => workers.controller?.scriptURL === WORKER;
 
-/** True when the worker is active, and false if it could not be installed. */
-export function activated(worker) {
+/** True when the worker comes to that state, and false if it could not be installed. */
+export function reached(worker, state) {
   return new Promise((settle) => {
     const look = () => {
-      if (["activated", "redundant"].includes(worker.state)) settle(worker.state === "activated");
+      if ([state, "redundant"].includes(worker.state)) settle(worker.state === state);
     };
     worker.addEventListener("statechange", look);
     look();
@@ -30,7 +30,7 @@ export async function connect() {
     const wasReplaced = earlier?.scope === `${SITE}run/` && (await earlier.unregister());
     const registration = await workers.register(WORKER);
     const worker = registration.active ?? registration.waiting ?? registration.installing;
-    if (!(await activated(worker))) return null;
+    if (!(await reached(worker, "activated"))) return null;
     if (wasReplaced && workers.controller && !isInControl()) {
       location.reload(); // that one serves a page for as long as it is open
       await pause(PATIENCE);
