@@ -81,6 +81,21 @@ def edit_and_reload(page: Page) -> None:
     require("Loading widget" not in shown.inner_text(), "After a reload a panel waits for ever.")
 
 
+def type_during_a_save(page: Page) -> None:
+    page.evaluate(f"""async () => {{
+        const {{ context }} = {student.NOTEBOOK};
+        const type = () => (context.model.sharedModel.cells[0].source += " Typed late.");
+        const onState = (_, state) => {{
+            if (state !== "started") return;
+            context.saveState.disconnect(onState);
+            queueMicrotask(type);
+        }};
+        context.saveState.connect(onState);
+        await context.save();
+    }}""")
+    student.wait_until_saved(page, "Typed late.")
+
+
 def open_in_another_tab(page: Page) -> None:
     """The first tab must not save its older text over the second one's."""
     other = page.context.new_page()
@@ -112,6 +127,7 @@ def check_lesson(language: str, lesson: Path) -> None:
             require(not remarks, "Lesson 1 must print what is saved, and ask for nothing in vain.")
             use_the_panel(page)
             edit_and_reload(page)
+            type_during_a_save(page)
             open_in_another_tab(page)
             print("  Its panel followed a slider. An edit survived a reload and a second tab.")
 

@@ -62,6 +62,16 @@ export function keepOtherEncodings() {
   };
 }
 
+/** Jupyter counts what was typed during a save as saved, and so would never save it. */
+export function keepLateChanges(context) {
+  let hasChanged = false;
+  context.model.contentChanged.connect(() => (hasChanged = true));
+  context.saveState.connect((_, state) => {
+    if (state === "started") hasChanged = false;
+    if (state === "completed" && hasChanged) context.model.dirty = true;
+  });
+}
+
 /** Two tabs would save over each other's work. So a notebook closes when another tab opens it. */
 export function beTheOnlyTab(path, onClosed) {
   const tabs = new BroadcastChannel(`dengue-lab ${SITE}`);

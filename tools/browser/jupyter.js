@@ -4,7 +4,7 @@ import { Bar } from "./bar.js";
 import { pause, speaker } from "./bits.js";
 import { JUPYTERLITE, USES_PANDAS, WORDS } from "./built.js";
 import { isOutOfReach, showPictures, upToDate } from "./copies.js";
-import { beTheOnlyTab, folderOf, keepOtherEncodings } from "./files.js";
+import { beTheOnlyTab, folderOf, keepLateChanges, keepOtherEncodings } from "./files.js";
 import { SITE, connect, keepThisPage, missing, reached } from "./store.js";
 
 // In milliseconds. A version that is found later, or takes over later, is announced in the bar.
@@ -92,6 +92,7 @@ async function openNotebook(path, bar, canStore) {
   while (!jupyterapp.shell.currentWidget?.context) await pause(50);
   const { context } = jupyterapp.shell.currentWidget;
   await context.ready;
+  keepLateChanges(context);
   bar.addFileButtons(context, canStore);
   context.sessionContext.iopubMessage.connect((_, message) => {
     if (message.header.msg_type === "execute_input") bar.makeRoom();
