@@ -1,6 +1,6 @@
 // The bar above Jupyter: the way back to the site, the student's files, Python's progress, notices.
 
-import { element, megabytes } from "./bits.js";
+import { element, megabytes, openDocument } from "./bits.js";
 import { FRONT_PAGES } from "./built.js";
 import { download, folderOf, nameOf, pageOf, upload } from "./files.js";
 import { SITE } from "./store.js";
@@ -11,7 +11,7 @@ const SENTENCES = { download: "fetchingPython", tables: "fetchingTables", import
 const STAYING = ["notStored", "otherTab", "updating"];
 
 async function saveWork() {
-  const context = window.jupyterapp?.shell.currentWidget?.context;
+  const context = openDocument();
   if (context?.model?.dirty) await context.save();
 }
 

@@ -13,3 +13,6 @@ export const element = (tag, properties) => Object.assign(document.createElement
 export const megabytes = (bytes) => Math.ceil(bytes / 1e6);
 
 export const pause = (milliseconds) => new Promise((resume) => setTimeout(resume, milliseconds));
+
+/** Jupyter's context of this page's notebook, once it has one. */
+export const openDocument = () => window.jupyterapp?.shell.currentWidget?.context;

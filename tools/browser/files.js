@@ -1,6 +1,6 @@
 // The student's files, in Jupyter's storage. Nothing here replaces one.
 
-import { element } from "./bits.js";
+import { element, openDocument } from "./bits.js";
 import { SITE } from "./store.js";
 
 const contents = () => jupyterapp.serviceManager.contents;
@@ -77,7 +77,7 @@ export function beTheOnlyTab(path, onClosed) {
   const tabs = new BroadcastChannel(`dengue-lab ${SITE}`);
   tabs.postMessage(path);
   tabs.onmessage = async ({ data }) => {
-    const context = window.jupyterapp?.shell.currentWidget?.context;
+    const context = openDocument();
     if (data !== (context?.path ?? path)) return;
     tabs.close();
     document.body.classList.add("course-closed");

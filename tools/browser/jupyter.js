@@ -1,7 +1,7 @@
 // Runs on each of Jupyter's pages. It starts Jupyter, once the files that it loads can be stored.
 
 import { Bar } from "./bar.js";
-import { pause, speaker } from "./bits.js";
+import { openDocument, pause, speaker } from "./bits.js";
 import { JUPYTERLITE, USES_PANDAS, WORDS } from "./built.js";
 import { isOutOfReach, showPictures, upToDate } from "./copies.js";
 import { beTheOnlyTab, folderOf, keepLateChanges, keepOtherEncodings } from "./files.js";
@@ -42,7 +42,7 @@ async function tookUpdate(registration, bar) {
 }
 
 function codeCells() {
-  const cells = window.jupyterapp?.shell.currentWidget?.context?.model.sharedModel.cells ?? [];
+  const cells = openDocument()?.model.sharedModel.cells ?? [];
   return cells.filter((cell) => cell.cell_type === "code").map((cell) => cell.source);
 }
 
@@ -72,7 +72,7 @@ async function watchPython(bar, canStore) {
     if (report.stage === "starting") {
       const code = codeCells()[0] ?? "";
       worker.postMessage({ firstCell: { code, usesPandas: usesPandas(code) } });
-      showPictures(jupyterapp.shell.currentWidget?.context?.model);
+      showPictures(openDocument()?.model);
     }
     if (report.stage === "ready" && canStore) keepForLater(bar);
   });
@@ -89,8 +89,8 @@ async function openNotebook(path, bar, canStore) {
   beTheOnlyTab(path, () => bar.offerReload("otherTab"));
   await watchPython(bar, canStore);
   await startJupyter();
-  while (!jupyterapp.shell.currentWidget?.context) await pause(50);
-  const { context } = jupyterapp.shell.currentWidget;
+  while (!openDocument()) await pause(50);
+  const context = openDocument();
   await context.ready;
   keepLateChanges(context);
   bar.addFileButtons(context, canStore);
