@@ -20,25 +20,25 @@ REAL_COUNTS = [
 NEVER_LOADED = (".*", "*.txt", "third-party-licenses.json")
 
 
-def part_of(path: str, size: int) -> str:
+def part_of(path: str, size: int, front_pages: dict[str, str]) -> str:
     """Opening a notebook stores "any notebook", and "tables" if it uses pandas."""
     if path.startswith("run/python/tables/"):
         return "tables"
     # Jupyter's large scripts load as a notebook opens, or are for such things as Mermaid and Vega.
     if path.startswith("run/files/") or (re.match(r"run/build/\d", path) and size > 30_000):
         return "on demand"
-    is_front_page = path in ("index.html", "id/index.html")
+    is_front_page = path in front_pages.values()
     return "any notebook" if is_front_page or path.startswith("run/") else "on demand"
 
 
-def files_of(site: Path) -> dict[str, Any]:
+def files_of(site: Path, front_pages: dict[str, str]) -> dict[str, Any]:
     files = {}
     for file in sorted(site.rglob("*")):
         path = PurePosixPath(file.relative_to(site).as_posix())
         if file.is_file() and not any(map(path.match, NEVER_LOADED)):
             content = file.read_bytes()
             digest = hashlib.sha256(content).hexdigest()[:HASH_DIGITS]
-            part = part_of(str(path), len(content))
+            part = part_of(str(path), len(content), front_pages)
             files[str(path)] = {"hash": digest, "size": len(content), "part": part}
     for address, sha256, size in REAL_COUNTS:
         files[address] = {"hash": sha256[:HASH_DIGITS], "size": size, "part": "counts"}
@@ -69,7 +69,7 @@ def write_service_worker(site: Path, front_pages: dict[str, str]) -> None:
     worker = site / "service-worker.js"
     worker.unlink(missing_ok=True)
     lines = [
-        *constants(FILES=files_of(site), NOT_STORED=not_stored_page(front_pages)),
+        *constants(FILES=files_of(site, front_pages), NOT_STORED=not_stored_page(front_pages)),
         (SCRIPTS / "service-worker.js").read_text(encoding="utf-8"),
     ]
     worker.write_text("".join(lines), encoding="utf-8")
