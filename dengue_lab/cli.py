@@ -11,9 +11,10 @@ from statistics import mode
 
 from . import __version__
 from .course.copies import Copy, copies_in, to_update
-from .course.editions import LANGUAGES, copy_lessons
+from .course.editions import copy_lessons
 from .course.updates import write_update
 from .errors import ModelError
+from .words import LANGUAGES
 
 
 def _parser() -> argparse.ArgumentParser:

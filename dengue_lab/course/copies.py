@@ -11,7 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import ModelError
-from .editions import LANGUAGES, edition, lessons_folder, notebooks_in
+from ..words import LANGUAGES
+from .editions import edition, lessons_folder, notebooks_in
 from .fingerprints import Cell, Edition, digest_of, fingerprints_of, released_editions, text_of
 
 UPDATED_FROM = "dengue_lab_updated_from"  # in the metadata of a notebook that an update wrote

@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import ModelError
-from ..words import LANGUAGES as LANGUAGES
 from ..words import speaking
 from .saved_outputs import with_outputs_retold
 from .translation import read_catalogue, translate

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ... import __version__
 from ...errors import ModelError
-from ..editions import LANGUAGES
+from ...words import LANGUAGES
 from .assign import assign
 from .mark import mark
 
